@@ -1,0 +1,46 @@
+#include "engine/method.h"
+
+#include <map>
+
+namespace lenslag {
+namespace {
+
+std::map<std::string, std::unique_ptr<Method>>& method_registry() {
+  static std::map<std::string, std::unique_ptr<Method>> methods;
+  return methods;
+}
+
+}  // namespace
+
+bool register_method(const std::string& name, std::unique_ptr<Method> method) {
+  return method_registry().emplace(name, std::move(method)).second;
+}
+
+const Method& find_method(const std::string& name) {
+  const auto found = method_registry().find(name);
+  if (found == method_registry().end()) {
+    throw UsageError("unknown method '" + name + "'; did you mean '" +
+                     nearest_name(name, method_names()) + "'?");
+  }
+  return *found->second;
+}
+
+std::vector<std::string> method_names() {
+  std::vector<std::string> names;
+  for (const auto& entry : method_registry()) names.push_back(entry.first);
+  return names;
+}
+
+MethodResult solve(const Method& method, const Problem& problem) {
+  Step step = method.start(problem);
+  while (const Stage* stage = std::get_if<Stage>(&step)) {
+    std::vector<Record> results(stage->tasks);
+    for (std::size_t task = 0; task < stage->tasks; ++task) {
+      results[task] = method.run(problem, *stage, task);
+    }
+    step = method.reduce(problem, *stage, results);
+  }
+  return std::get<MethodResult>(std::move(step));
+}
+
+}  // namespace lenslag

@@ -1,0 +1,43 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that are missing.
+# usage: jobs/install-deps.sh [build|test|ci]    each set includes the ones before it
+set -euo pipefail
+
+packages=(
+  cmake g++ ninja-build pkg-config openmpi-bin libopenmpi-dev libboost-dev libboost-mpi-dev
+  libboost-serialization-dev libhdf5-openmpi-dev libeigen3-dev libspdlog-dev libfmt-dev libhwy-dev
+  libcli11-dev libtomlplusplus-dev nlohmann-json3-dev librandom123-dev libcfitsio-dev zlib1g-dev
+)
+test_packages=(
+  libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev python3 python3-pytest python3-h5py
+  python3-numpy python3-scipy python3-pandas python3-astropy
+)
+ci_packages=(ccache clang-format clang-tidy git shellcheck mypy python3-venv)
+
+case "${1:-build}" in
+  build) ;;
+  test) packages+=("${test_packages[@]}") ;;
+  ci) packages+=("${test_packages[@]}" "${ci_packages[@]}") ;;
+  *)
+    echo "usage: $0 [build|test|ci]" >&2
+    exit 2
+    ;;
+esac
+
+if ! command -v dpkg-query >/dev/null; then
+  echo "This is not Debian: install the equivalents of ${packages[*]}" >&2
+  exit 0
+fi
+
+missing=()
+for package in "${packages[@]}"; do
+  status=$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null || true)
+  [[ $status == installed* ]] || missing+=("$package")
+done
+((${#missing[@]} > 0)) || exit 0
+
+as_root=(env DEBIAN_FRONTEND=noninteractive)
+((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+echo "Installing ${missing[*]}" >&2
+"${as_root[@]}" apt-get update -qq
+"${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2

@@ -1,0 +1,9 @@
+add_library(lenslag_kernels STATIC)
+lenslag_add_sources(lenslag_kernels "${CMAKE_CURRENT_SOURCE_DIR}")
+target_compile_features(lenslag_kernels PUBLIC cxx_std_20)
+target_include_directories(lenslag_kernels
+  PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>" "$<INSTALL_INTERFACE:include/lenslag>")
+target_include_directories(lenslag_kernels SYSTEM PRIVATE "${RANDOM123_INCLUDE_DIR}")
+target_link_libraries(lenslag_kernels PUBLIC hwy::hwy PRIVATE Eigen3::Eigen Boost::headers)
+# Older x86 CPUs take the portable path.
+target_compile_definitions(lenslag_kernels PUBLIC "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4)")
