@@ -1,0 +1,87 @@
+// What a simulated survey observes, and how. The defaults are a small, easy survey.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "kernels/filter/model_options.h"
+#include "kernels/lens/lens.h"
+
+namespace lenslag {
+
+// A list has one entry a band, or one for all bands.
+struct BandOptions {
+  std::vector<std::string> names;   // none: one band without a name
+  std::vector<double> wavelengths;  // nm; none: those of the usual filters with these names
+  std::vector<double> shares{1};    // of the visits
+  std::vector<double> depths{25};   // magnitude of a 5 sigma detection in a median visit
+  std::vector<double> colours{0};   // added to the magnitudes of the population
+  bool simultaneous = false;        // every band at every visit, not one
+  std::vector<std::string> kept;    // none: all. The other bands are drawn, then dropped
+};
+
+struct CadenceOptions {
+  int seasons = 2;  // one a year
+  double season_length = 240;
+  double step = 3;  // the mean, in days
+  double step_scatter = 1;
+};
+
+// Each lens draws from the intervals: magnitudes uniformly, scales uniformly in their logarithm.
+struct PopulationOptions {
+  std::vector<double> images{2, 2, 2, 4};  // lenses take these counts in turn
+  Interval delay{15, 60};                  // from the leading image to the last
+  std::vector<double> fixed_delays;        // of B, C, ... behind A; overrides the two above
+  bool unrelated = false;                  // each image shows a quasar of its own
+  Interval magnitude{18.5, 19.5};          // of image A
+  Interval magnitude_difference{0, 1};     // of each other image from A
+};
+
+// Amplitudes and timescales hold at kReferenceWavelength, and follow powers of the wavelength.
+struct QuasarOptions {
+  CarmaOrder carma;
+  Interval amplitude{0.15, 0.3};  // the stationary sd in magnitudes
+  Interval timescale{80, 300};
+  double amplitude_slope = -0.48;  // both slopes are from MacLeod et al. (2010)
+  double timescale_slope = 0.17;
+  double band_correlation = 0.9;  // of bands a factor of two apart in wavelength
+};
+
+// Each image draws its own amplitudes: stationary sds in magnitudes.
+struct MicrolensingOptions {
+  Interval slow_amplitude{0.02, 0.05};
+  double slow_timescale = 2000;
+  Interval fast_amplitude{0, 0};
+  double fast_timescale = 40;
+  double amplitude_slope = -0.7;  // the disc is larger in the red, which averages more caustics
+  double band_correlation = 0.9;
+};
+
+struct NoiseOptions {
+  Unit unit = Unit::magnitude;
+  double depth_scatter = 0.2;  // from visit to visit, in magnitudes
+  double error_floor = 0.005;  // in magnitudes, added in quadrature
+
+  // What the stated errors do not tell. Each fault hits its own random share of the lenses.
+  double contaminated_share = 1;
+  double error_factor = 1;       // the true sd over the stated one
+  double calibration_error = 0;  // sd in magnitudes, shared by the images of a visit
+  double transparency_rate = 0;  // episodes a year
+  double transparency_days = 3;
+  double transparency_loss = 0.2;  // the mean, in magnitudes
+};
+
+struct SurveyOptions {
+  BandOptions bands;
+  CadenceOptions cadence;
+  PopulationOptions population;
+  QuasarOptions quasar;
+  MicrolensingOptions microlensing;
+  NoiseOptions noise;
+};
+
+inline constexpr double kReferenceWavelength = 620;  // nm, the r band
+inline constexpr double kDaysPerYear = 365.25;
+inline constexpr int kMostSimulatedImages = 26;  // A to Z
+
+}  // namespace lenslag
