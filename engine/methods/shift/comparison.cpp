@@ -1,0 +1,39 @@
+#include "engine/methods/shift/comparison.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "config/options/mocks.h"
+
+namespace lenslag {
+
+std::optional<std::size_t> preferred_method(std::span<const std::vector<PairResult>> pairs) {
+  std::optional<std::size_t> best;
+  std::pair<int, double> best_score;
+  for (std::size_t method = 0; pairs.size() > 1 && method < pairs.size(); ++method) {
+    int measured = 0;
+    double log_precision = 0;  // in logarithms, so that a quad's faintest image does not decide
+    for (const PairResult& pair : pairs[method]) {
+      if (pair.status != Status::accepted || !(pair.delay.sd >= 0)) continue;
+      if (std::ranges::count(pair.flags, kMockErrorsFlag) == 0) continue;
+      ++measured;
+      log_precision -= std::log(pair.delay.sd);
+    }
+    const std::pair score(measured, log_precision);
+    if (measured > 0 && (!best || score > best_score)) {
+      best = method;
+      best_score = score;
+    }
+  }
+  return best;
+}
+
+const Method& find_run_method(const std::string& name, const Settings& settings) {
+  const std::string calibrated = name + "+mocks";
+  const bool wanted = settings.is_set("mocks.count") && settings.get<MockOptions>().count > 0;
+  return find_method(wanted && std::ranges::count(method_names(), calibrated) > 0 ? calibrated
+                                                                                  : name);
+}
+
+}  // namespace lenslag
