@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "config/options/model.h"
+
 namespace lenslag {
 namespace {
 
@@ -11,6 +13,10 @@ std::map<std::string, std::unique_ptr<Method>>& method_registry() {
 }
 
 }  // namespace
+
+ModelOptions Method::model(const Problem& problem) const {
+  return problem.settings.get<ModelOptions>();
+}
 
 bool register_method(const std::string& name, std::unique_ptr<Method> method) {
   return method_registry().emplace(name, std::move(method)).second;

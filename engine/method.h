@@ -11,6 +11,7 @@
 #include "config/settings.h"
 #include "io/record.h"
 #include "io/result.h"
+#include "kernels/filter/model_options.h"
 #include "kernels/lens/lens.h"
 #include "kernels/support/random.h"
 
@@ -44,6 +45,9 @@ class Method {
   // `results` are in task order.
   virtual Step reduce(const Problem& problem, const Stage& stage,
                       std::span<const Record> results) const = 0;
+
+  // The model that the method fits, for drawing mocks from its result.
+  virtual ModelOptions model(const Problem& problem) const;
 };
 
 // Call it once, to initialise a constant in the method's source file.

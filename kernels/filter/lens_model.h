@@ -66,6 +66,18 @@ class LensModel final : public Likelihood {
                                   std::span<const double> coefficients,
                                   std::span<const double> times, RandomStream& random);
 
+  // A fresh draw of the whole model at the points' times: in magnitudes, with the stated errors.
+  Lens simulate(std::span<const double> point, std::span<const double> coefficients,
+                RandomStream& random);
+
+  // By point, against its prediction from all the others: the difference in standard deviations,
+  // and that standard deviation.
+  struct LeftOut {
+    std::vector<double> surprise;
+    std::vector<double> sd;
+  };
+  LeftOut leave_one_out(std::span<const double> point);
+
  private:
   struct Parts;
   std::unique_ptr<Parts> parts_;

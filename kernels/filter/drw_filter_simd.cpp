@@ -1,0 +1,112 @@
+#include "kernels/filter/drw_filter.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/filter/drw_filter_simd.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/filter/lane_math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace lenslag::HWY_NAMESPACE {
+namespace {
+
+using namespace lane_math;
+
+// The state's variance is kept as a ratio, spread / determinant. That takes the division out of the
+// recursion, and the denominator is the running product of the innovation variances.
+template <std::size_t kSeries, class Point>
+void drw_turn(const PointTable& table, const MergedOrder& order, Vector rate, Vector stationary,
+              FilterSums& sums, std::size_t lane) {
+  constexpr std::size_t kSums = packed(kSeries, 0);
+  Vector mean[kSeries];
+  Vector gram[kSums];
+  for (Vector& entry : mean) entry = all(0);
+  for (Vector& entry : gram) entry = all(0);
+  ScaledProduct determinant;
+  Vector spread = stationary;
+  const Vector minus_rate = hn::Neg(rate);
+  const Vector minus_stationary = hn::Neg(stationary);
+
+  for (std::size_t i = 0; i < table.points; ++i) {
+    const Point point(order, i, lane);
+    const Vector loss = exp_minus_one(minus_rate * point.step());
+    const Vector decay = loss + all(1);
+    const Vector drive = hn::MulAdd(loss, decay, loss) * minus_stationary;
+    const Vector noise = point.field(table.variance.data());
+    const Vector before = determinant.mantissa;
+    spread = hn::MulAdd(decay * decay, spread, drive * before);
+    determinant.mantissa = hn::MulAdd(noise, before, spread);
+    spread = spread * noise;
+    const Vector precision = before / determinant.mantissa;
+    const Vector noise_share = noise * precision;
+
+    Vector innovation[kSeries];
+    for (std::size_t a = 0; a < kSeries; ++a) {
+      const Vector value = point.field(table.series.data() + a, kSeries);
+      innovation[a] = hn::NegMulAdd(decay, mean[a], value);
+      mean[a] = hn::NegMulAdd(noise_share, innovation[a], value);
+      const Vector weighted = innovation[a] * precision;
+      for (std::size_t b = 0; b <= a; ++b) {
+        gram[packed(a, b)] = hn::MulAdd(weighted, innovation[b], gram[packed(a, b)]);
+      }
+    }
+    if (i % ScaledProduct::kFactorsPerRescale == 0) spread = spread * determinant.rescale();
+  }
+  determinant.store_log(sums.log_determinant, lane);
+  for (std::size_t k = 0; k < kSums; ++k) store(gram[k], sums.gram[k], lane);
+}
+
+template <std::size_t kSeries>
+void drw_pass(const PointTable& table, const MergedOrder& order, const LaneValues& rate,
+              const LaneValues& variance, FilterSums& sums) {
+  if constexpr (kSeries > 1) {
+    if (table.width < kSeries) return drw_pass<kSeries - 1>(table, order, rate, variance, sums);
+  }
+  const auto turn = order.shared ? drw_turn<kSeries, SharedPoint> : drw_turn<kSeries, LanePoint>;
+  for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
+    turn(table, order, load(rate, lane), load(variance, lane), sums, lane);
+  }
+}
+
+}  // namespace
+
+void filter_drw_lanes(const PointTable& table, const MergedOrder& order, const LaneValues& rate,
+                      const LaneValues& variance, FilterSums& sums) {
+  drw_pass<kDrwFilterMaxWidth>(table, order, rate, variance, sums);
+}
+
+void decay_lanes(std::span<const LaneValues> steps, std::span<const LaneValues> rates,
+                 std::span<LaneValues> factors) {
+  for (std::size_t k = 0; k < rates.size(); ++k) {
+    for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
+      const Vector minus_rate = hn::Neg(load(rates[k], lane));
+      for (std::size_t i = 0; i < steps.size(); ++i) {
+        store(exp_minus_one(minus_rate * load(steps[i], lane)) + all(1),
+              factors[i * rates.size() + k], lane);
+      }
+    }
+  }
+}
+
+}  // namespace lenslag::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lenslag {
+
+HWY_EXPORT(filter_drw_lanes);
+HWY_EXPORT(decay_lanes);
+
+void filter_drw(const PointTable& table, const MergedOrder& order, const LaneValues& rate,
+                const LaneValues& variance, FilterSums& sums) {
+  sums.gram.resize(packed(table.width, 0));
+  HWY_DYNAMIC_DISPATCH(filter_drw_lanes)(table, order, rate, variance, sums);
+}
+
+void decay_factors(std::span<const LaneValues> steps, std::span<const LaneValues> rates,
+                   std::span<LaneValues> factors) {
+  HWY_DYNAMIC_DISPATCH(decay_lanes)(steps, rates, factors);
+}
+
+}  // namespace lenslag
+#endif

@@ -1,0 +1,139 @@
+// Vector arithmetic that the filters share. Highway includes this once for each instruction set.
+#if defined(LENSLAG_LANE_MATH_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef LENSLAG_LANE_MATH_INL_H
+#undef LENSLAG_LANE_MATH_INL_H
+#else
+#define LENSLAG_LANE_MATH_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include <cmath>
+#include <numbers>
+
+#include "kernels/filter/merge.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace lenslag::HWY_NAMESPACE::lane_math {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Tag = hn::CappedTag<double, kLanes>;
+using IndexTag = hn::RebindToSigned<Tag>;
+using Vector = hn::Vec<Tag>;
+using IndexVector = hn::Vec<IndexTag>;
+
+// A pass takes kLanes / kWidth turns, each starting at some `lane`.
+inline constexpr std::size_t kWidth = hn::MaxLanes(Tag());
+
+HWY_INLINE Vector all(double x) { return hn::Set(Tag(), x); }
+HWY_INLINE Vector load(const LaneValues& values, std::size_t lane) {
+  return hn::Load(Tag(), values.data() + lane);
+}
+HWY_INLINE void store(Vector vector, LaneValues& values, std::size_t lane) {
+  hn::Store(vector, Tag(), values.data() + lane);
+}
+
+// exp(x) - 1 for x <= 0, exact to rounding also for tiny x, where a long timescale needs it. It is
+// exactly -1 far out, so that a long gap leaves no slow subnormal numbers in the state.
+HWY_INLINE Vector exp_minus_one(Vector x) {
+  // Adding this leaves the biased exponent of the nearest power of two in the low bits.
+  const Vector rounder = all(0x1.8p52 + 1023);
+  x = hn::Max(x, all(-60));
+  const Vector rounded = hn::MulAdd(x, all(std::numbers::log2e), rounder);
+  const Vector power = hn::BitCast(Tag(), hn::ShiftLeft<52>(hn::BitCast(IndexTag(), rounded)));
+  const Vector r = hn::NegMulAdd(rounded - rounder, all(std::numbers::ln2), x);
+  const Vector r2 = r * r;
+  Vector even = hn::MulAdd(r2, all(1.0 / 479001600), all(1.0 / 3628800));
+  Vector odd = hn::MulAdd(r2, all(1.0 / 39916800), all(1.0 / 362880));
+  even = hn::MulAdd(r2, even, all(1.0 / 40320));
+  odd = hn::MulAdd(r2, odd, all(1.0 / 5040));
+  even = hn::MulAdd(r2, even, all(1.0 / 720));
+  odd = hn::MulAdd(r2, odd, all(1.0 / 120));
+  even = hn::MulAdd(r2, even, all(1.0 / 24));
+  odd = hn::MulAdd(r2, odd, all(1.0 / 6));
+  even = hn::MulAdd(r2, even, all(1.0 / 2));
+  const Vector series = hn::MulAdd(r2, hn::MulAdd(r, odd, even), r);
+  return hn::MulAdd(power, series, power - all(1));
+}
+
+// A long product as a mantissa and a power of two, which costs one log in all.
+class ScaledProduct {
+ public:
+  static constexpr std::size_t kFactorsPerRescale = 8;
+
+  Vector mantissa;
+
+  HWY_INLINE ScaledProduct() : mantissa(all(1)), exponent_(hn::Zero(IndexTag())) {}
+
+  // Returns the factor that the mantissa was multiplied by.
+  HWY_INLINE Vector rescale() {
+    const IndexVector one = hn::BitCast(IndexTag(), all(1));
+    const IndexVector excess = hn::BitCast(IndexTag(), hn::And(mantissa, all(INFINITY))) - one;
+    exponent_ = exponent_ + hn::ShiftRight<52>(excess);
+    const Vector factor = hn::BitCast(Tag(), one - excess);
+    mantissa = mantissa * factor;
+    return factor;
+  }
+
+  HWY_INLINE void store_log(LaneValues& logs, std::size_t lane) const {
+    LaneRows exponents{};
+    hn::Store(exponent_, IndexTag(), exponents.data() + lane);
+    store(mantissa, logs, lane);
+    for (std::size_t i = lane; i < lane + kWidth; ++i) {
+      logs[i] = std::log(logs[i]) + static_cast<double>(exponents[i]) * std::numbers::ln2;
+    }
+  }
+
+ private:
+  IndexVector exponent_;
+};
+
+// The i-th merged point, when all lanes are at the same row of the table.
+class SharedPoint {
+ public:
+  HWY_INLINE SharedPoint(const MergedOrder& order, std::size_t i, std::size_t /*lane*/)
+      : row_(order.rows[i]), step_(order.steps[i]) {}
+  HWY_INLINE Vector step() const { return all(step_); }
+  HWY_INLINE Vector field(const double* column, std::size_t stride = 1) const {
+    return all(column[row_ * stride]);
+  }
+
+ private:
+  std::size_t row_;
+  double step_;
+};
+
+// The same when each lane has its own delays.
+class LanePoint {
+ public:
+  HWY_INLINE LanePoint(const MergedOrder& order, std::size_t i, std::size_t lane)
+      : rows_(hn::Load(IndexTag(), order.lane_rows[i].data() + lane)),
+        step_(load(order.lane_steps[i], lane)) {}
+  HWY_INLINE Vector step() const { return step_; }
+  HWY_INLINE Vector field(const double* column) const {
+    return hn::GatherIndex(Tag(), column, rows_);
+  }
+  HWY_INLINE Vector field(const double* column, std::size_t stride) const {
+    return hn::GatherIndex(Tag(), column, times(rows_, stride));
+  }
+
+  // Both factors are below 2^31; not every instruction set multiplies 64-bit integers.
+  HWY_INLINE static IndexVector times(IndexVector index, std::size_t factor) {
+#if HWY_TARGET == HWY_SCALAR
+    return hn::Set(IndexTag(), hn::GetLane(index) * static_cast<std::int64_t>(factor));
+#else
+    const hn::Repartition<std::int32_t, Tag> halves;
+    return hn::MulEven(hn::BitCast(halves, index),
+                       hn::Set(halves, static_cast<std::int32_t>(factor)));
+#endif
+  }
+
+ private:
+  IndexVector rows_;
+  Vector step_;
+};
+
+}  // namespace lenslag::HWY_NAMESPACE::lane_math
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,212 @@
+#include "kernels/filter/linear_model.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <stdexcept>
+
+#include "kernels/lens/sampling.h"
+#include "kernels/support/statistics.h"
+
+namespace lenslag {
+namespace {
+
+constexpr double kTelescopeOffsetSd = 0.1;  // magnitudes
+constexpr double kNoiseCorrelationSd = 0.5;
+constexpr double kSameEpochDays = 1e-3;
+
+int polynomial_order(const Lens& lens, const Curve& curve, const ModelOptions& options) {
+  int order = curve.image == 0 ? 0 : options.microlensing_order;
+  const std::string& image = lens.images[curve.image];
+  // The rule for an image and band wins over that for the image.
+  for (const std::string& key : {image + "=", image + "/" + lens.bands[curve.band] + "="}) {
+    for (const std::string& rule : options.curve_orders) {
+      if (!rule.starts_with(key)) continue;
+      const char* end = rule.data() + rule.size();
+      if (std::from_chars(rule.data() + key.size(), end, order).ptr != end || order < 0) {
+        throw std::invalid_argument("the curve order '" + rule + "' must end in a whole number");
+      }
+    }
+  }
+  return order;
+}
+
+// The coefficients, lowest power first, of the Legendre polynomials in x = scale u + shift.
+std::vector<std::vector<double>> legendre_powers(int order, double scale, double shift) {
+  std::vector<std::vector<double>> powers(order + 1, std::vector<double>(order + 1));
+  powers[0][0] = 1;
+  for (int n = 1; n <= order; ++n) {
+    for (int k = 0; k <= n; ++k) {
+      const double times_x = shift * powers[n - 1][k] + (k > 0 ? scale * powers[n - 1][k - 1] : 0);
+      powers[n][k] = ((2 * n - 1) * times_x - (n > 1 ? (n - 1) * powers[n - 2][k] : 0)) / n;
+    }
+  }
+  return powers;
+}
+
+}  // namespace
+
+LinearModel::LinearModel(const Lens& magnitudes, const ModelOptions& options,
+                         std::span<const double> surprises)
+    : campaign_(campaign(magnitudes)), first_points_{0} {
+  campaign_.high = std::max(campaign_.high, campaign_.low + 1);
+  std::vector<double> centred;
+  for (const Curve& curve : magnitudes.curves) {
+    first_points_.push_back(first_points_.back() + curve.size());
+    curve_centres_.push_back(median(curve.value));
+    for (const double value : curve.value) centred.push_back(value - curve_centres_.back());
+  }
+  add_means(magnitudes, options.linear_prior_sd);
+  for (std::size_t c = 0; c < magnitudes.curves.size(); ++c) {
+    add_polynomial(magnitudes, c, polynomial_order(magnitudes, magnitudes.curves[c], options),
+                   options.linear_prior_sd);
+  }
+  for (std::size_t image = 0; options.telescope_offsets && image < magnitudes.images.size();
+       ++image) {
+    add_telescope_offsets(magnitudes, static_cast<int>(image));
+  }
+  first_noise_column_ = size();
+  if (options.shared_noise) {
+    for (const ImagePair pair : image_pairs(magnitudes)) {
+      add_shared_noise(magnitudes, pair, surprises);
+    }
+  }
+  series_.push_back(std::move(centred));
+}
+
+std::vector<double>& LinearModel::add_column(std::string name, double prior_sd) {
+  names_.push_back(std::move(name));
+  prior_sds_.push_back(prior_sd);
+  return series_.emplace_back(first_points_.back());
+}
+
+void LinearModel::add_means(const Lens& lens, double prior_sd) {
+  for (int band = 0; band < static_cast<int>(lens.bands.size()); ++band) {
+    std::vector<double>& column =
+        add_column(lens.bands.size() > 1 ? "mu_" + lens.bands[band] : "mu", prior_sd);
+    band_centres_.push_back(0);
+    for (std::size_t c = lens.curves.size(); c-- > 0;) {
+      if (lens.curves[c].band != band) continue;
+      std::fill_n(column.begin() + first_points_[c], lens.curves[c].size(), 1);
+      band_centres_.back() = curve_centres_[c];
+    }
+  }
+}
+
+void LinearModel::add_polynomial(const Lens& lens, std::size_t c, int order, double prior_sd) {
+  const Curve& curve = lens.curves[c];
+  // The band's mean is the constant term of its first curve.
+  const int lowest = &*std::ranges::find(lens.curves, curve.band, &Curve::band) == &curve ? 1 : 0;
+  if (order < lowest) return;
+  polynomials_.push_back({curve.image, size(), lowest, order,
+                          curve_centres_[c] - band_centres_[curve.band], curve.band});
+  const std::string suffix =
+      "_" + lens.images[curve.image] + (lens.bands.size() > 1 ? "_" + lens.bands[curve.band] : "");
+  const auto powers = legendre_powers(order, 1, 0);
+  for (int n = lowest; n <= order; ++n) {
+    std::vector<double>& column = add_column("beta" + std::to_string(n) + suffix, prior_sd);
+    for (std::size_t i = 0; i < curve.size(); ++i) {
+      const double x = 2 * (curve.time[i] - campaign_.low) / campaign_.width() - 1;
+      double& value = column[first_points_[c] + i];
+      for (int k = n; k >= 0; --k) value = value * x + powers[n][k];
+    }
+  }
+}
+
+// Relative to the telescope with the most points.
+void LinearModel::add_telescope_offsets(const Lens& lens, int image) {
+  std::vector<std::vector<std::size_t>> points(lens.telescopes.size());
+  for (std::size_t c = 0; c < lens.curves.size(); ++c) {
+    for (std::size_t i = 0; lens.curves[c].image == image && i < lens.curves[c].size(); ++i) {
+      points[lens.curves[c].telescope[i]].push_back(first_points_[c] + i);
+    }
+  }
+  std::ranges::max_element(points, {}, &std::vector<std::size_t>::size)->clear();
+  for (std::size_t t = 0; t < points.size(); ++t) {
+    if (points[t].empty()) continue;
+    std::vector<double>& column =
+        add_column("offset_" + lens.images[image] + "_" + lens.telescopes[t], kTelescopeOffsetSd);
+    for (const std::size_t point : points[t]) column[point] = 1;
+  }
+}
+
+// Noise shared at an epoch ties points that a delay moves far apart, which no filter state can
+// follow. But given the first image, the second's expected noise is a multiple of the first's
+// surprise at that epoch: a regression column, whose coefficient is the noise's correlation.
+void LinearModel::add_shared_noise(const Lens& lens, ImagePair pair,
+                                   std::span<const double> surprises) {
+  std::vector<double> column(first_points_.back());
+  bool any = false;
+  for (std::size_t a = 0; a < lens.curves.size(); ++a) {
+    for (std::size_t b = a + 1; b < lens.curves.size(); ++b) {
+      const Curve& first = lens.curves[a];
+      const Curve& second = lens.curves[b];
+      if (ImagePair{first.image, second.image} != pair || first.band != second.band) continue;
+      for (std::size_t i = 0, j = 0; i < first.size() && j < second.size();) {
+        if (std::abs(first.time[i] - second.time[j]) > kSameEpochDays) {
+          ++(first.time[i] < second.time[j] ? i : j);
+          continue;
+        }
+        column[first_points_[b] + j] = surprises[first_points_[a] + i++] * second.error[j];
+        ++j;
+        any = true;
+      }
+    }
+  }
+  if (!any) return;
+  add_column("shared_noise_" + lens.images[pair.first] + "_" + lens.images[pair.second],
+             kNoiseCorrelationSd) = std::move(column);
+}
+
+double LinearModel::band_mean(int band, std::span<const double> coefficients) const {
+  return band_centres_[band] + coefficients[band];
+}
+
+std::vector<double> LinearModel::detrended(std::span<const double> coefficients) const {
+  std::vector<double> values = series_.back();
+  for (std::size_t k = 0; k < size(); ++k) {
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] -= coefficients[k] * series_[k][i];
+  }
+  return values;
+}
+
+std::vector<double> LinearModel::shared_noise(std::span<const double> coefficients) const {
+  std::vector<double> noise(first_points_.back());
+  for (std::size_t k = first_noise_column_; k < size(); ++k) {
+    for (std::size_t i = 0; i < noise.size(); ++i) noise[i] += coefficients[k] * series_[k][i];
+  }
+  return noise;
+}
+
+std::vector<double> LinearModel::raw(std::span<const double> coefficients,
+                                     std::span<const double> delays) const {
+  std::vector<double> converted(coefficients.begin(), coefficients.end());
+  for (std::size_t band = 0; band < band_centres_.size(); ++band) {
+    converted[band] += band_centres_[band];
+  }
+  std::vector<double> moved(band_centres_.size());
+  for (const Polynomial& polynomial : polynomials_) {
+    const double scale = 2 / campaign_.width();
+    const auto powers = legendre_powers(polynomial.order, scale,
+                                        scale * (delays[polynomial.image] - campaign_.low) - 1);
+    const auto column = [&](int n) {
+      return polynomial.first_column + n - polynomial.lowest_order;
+    };
+    for (int k = polynomial.lowest_order; k <= polynomial.order; ++k) {
+      converted[column(k)] = k == 0 ? polynomial.centre_offset - moved[polynomial.band] : 0;
+      for (int n = k; n <= polynomial.order; ++n) {
+        converted[column(k)] += coefficients[column(n)] * powers[n][k];
+      }
+    }
+    if (polynomial.lowest_order == 0) continue;
+    // A trend on the band's first curve has no constant of its own: it moves the mean instead, and
+    // the other curves' offsets make up for that.
+    double constant = 0;
+    for (int n = 1; n <= polynomial.order; ++n) constant += coefficients[column(n)] * powers[n][0];
+    converted[polynomial.band] += constant;
+    moved[polynomial.band] = constant;
+  }
+  return converted;
+}
+
+}  // namespace lenslag

@@ -1,0 +1,63 @@
+// The part of a model that is a regression: means, polynomials, offsets and shared noise.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "kernels/filter/model_options.h"
+#include "kernels/lens/lens.h"
+
+namespace lenslag {
+
+// No column depends on a delay: the polynomials in t - delay are the polynomials in t.
+class LinearModel {
+ public:
+  // `surprises` are by point, and are needed only for shared noise; see curve_cleaning.h.
+  LinearModel(const Lens& magnitudes, const ModelOptions& options,
+              std::span<const double> surprises);
+
+  std::size_t size() const { return names_.size(); }
+  const std::vector<std::string>& names() const { return names_; }
+  const std::vector<double>& prior_sds() const { return prior_sds_; }
+  // Arrays by point: each column, then the magnitudes less the centre of their curve.
+  const std::vector<std::vector<double>>& series() const { return series_; }
+
+  // The source's mean magnitude in a band.
+  double band_mean(int band, std::span<const double> coefficients) const;
+  // By point, the centred magnitudes less the regression.
+  std::vector<double> detrended(std::span<const double> coefficients) const;
+  // By point, the part of the regression that is noise rather than a trend.
+  std::vector<double> shared_noise(std::span<const double> coefficients) const;
+  // Means in magnitudes, and polynomials in powers of t - delay. `delays` are by image.
+  std::vector<double> raw(std::span<const double> coefficients,
+                          std::span<const double> delays) const;
+
+ private:
+  struct Polynomial {
+    int image = 0;
+    std::size_t first_column = 0;
+    int lowest_order = 0;
+    int order = 0;
+    double centre_offset = 0;  // of its curve from its band
+    int band = 0;
+  };
+
+  std::vector<double>& add_column(std::string name, double prior_sd);
+  void add_means(const Lens& lens, double prior_sd);
+  void add_polynomial(const Lens& lens, std::size_t curve, int order, double prior_sd);
+  void add_telescope_offsets(const Lens& lens, int image);
+  void add_shared_noise(const Lens& lens, ImagePair pair, std::span<const double> surprises);
+
+  Interval campaign_;
+  std::vector<std::size_t> first_points_;  // by curve, then the number of points
+  std::vector<double> curve_centres_;
+  std::vector<double> band_centres_;
+  std::vector<Polynomial> polynomials_;
+  std::size_t first_noise_column_ = 0;
+  std::vector<std::string> names_;
+  std::vector<double> prior_sds_;
+  std::vector<std::vector<double>> series_;
+};
+
+}  // namespace lenslag

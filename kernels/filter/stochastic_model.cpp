@@ -1,0 +1,152 @@
+#include "kernels/filter/stochastic_model.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "kernels/filter/log_parameter.h"
+#include "kernels/lens/sampling.h"
+#include "kernels/support/statistics.h"
+
+namespace lenslag {
+namespace {
+
+using Role = Parameter::Role;
+
+constexpr double kYearDays = 365.25;
+
+}  // namespace
+
+StochasticModel::StochasticModel(const Lens& magnitudes, const ModelOptions& options)
+    : options_(options),
+      source_(make_source(magnitudes, options)),
+      parameters_(source_->parameters()),
+      images_(magnitudes.images.size()) {
+  source_parameters_ = parameters_.size();
+  for (const Curve& curve : magnitudes.curves) curves_.emplace_back(curve.image, curve.band);
+  system_.source = source_.get();
+  if (options.fast_source) {
+    parameters_.push_back(log_parameter("fast_source_sd", Role::shape, {1e-4, 1}, 0.005));
+    parameters_.push_back(log_parameter("fast_source_tau", Role::shape, {1, 30}, 5));
+    system_.source_decays = 1;
+  }
+  declare_microlensing(magnitudes);
+  declare_noise(magnitudes);
+  system_.loadings.resize(curves_.size() * system_.dimension());
+  values_.resize(parameters_.size() - source_parameters_);
+}
+
+void StochasticModel::declare_microlensing(const Lens& lens) {
+  microlensing_processes_ = images_ > 2 ? images_ : images_ - 1;
+  const auto declare = [&](const std::string& name, Interval values, double start) {
+    for (std::size_t k = 0; k < microlensing_processes_; ++k) {
+      parameters_.push_back(log_parameter(images_ > 2 ? name + "_" + lens.images[k] : name,
+                                          Role::microlensing, values, start));
+    }
+  };
+  const std::size_t fast = options_.fast_microlensing ? microlensing_processes_ : 0;
+  const std::size_t slow = options_.slow_microlensing ? microlensing_processes_ : 0;
+  if (fast > 0) {
+    declare("fast_microlensing", {1e-4, 1}, 0.01);
+    parameters_.push_back(
+        log_parameter("fast_microlensing_tau", Role::microlensing, {10, 1000}, 100));
+  }
+  if (slow > 0) declare("slow_microlensing", {1e-4, 10}, 0.03);
+  system_.decay_rates.resize(system_.source_decays + fast);
+  system_.decay_variances.resize(system_.decay_rates.size());
+  system_.walk_diffusions.resize(slow);
+  system_.walk_lead_days = std::max(campaign(lens).width(), kYearDays);
+
+  // The disc is smaller in bluer bands, so the same stars magnify it more.
+  band_factors_ = fast + slow > 0 ? lens.bands.size() - 1 : 0;
+  for (std::size_t band = 1; band <= band_factors_; ++band) {
+    parameters_.push_back(
+        log_parameter("microlensing_ratio_" + lens.bands[band], Role::microlensing, {0.2, 5}, 1));
+  }
+}
+
+void StochasticModel::declare_noise(const Lens& lens) {
+  if (options_.error_scale) {
+    parameters_.push_back(log_parameter("error_scale", Role::noise, {0.2, 20}, 1));
+  }
+  const bool by_telescope =
+      options_.excess_noise == ExcessNoise::telescope && lens.telescopes.size() > 1;
+  std::map<std::pair<int, int>, int> groups;
+  std::vector<std::vector<double>> errors;
+  std::vector<std::string> names;
+  for (const Curve& curve : lens.curves) {
+    for (std::size_t i = 0; i < curve.size(); ++i) {
+      const std::pair key{options_.excess_noise == ExcessNoise::none ? 0 : curve.image,
+                          by_telescope ? curve.telescope[i] : 0};
+      const auto [group, is_new] = groups.emplace(key, static_cast<int>(groups.size()));
+      if (is_new) {
+        errors.emplace_back();
+        names.push_back("excess_noise_" + lens.images[key.first] +
+                        (by_telescope ? "_" + lens.telescopes[key.second] : ""));
+      }
+      errors[group->second].push_back(curve.error[i]);
+      noise_groups_.push_back(group->second);
+    }
+  }
+  system_.variance_scale.fill(1);
+  system_.excess_variances.resize(groups.size());
+  for (std::size_t g = 0; options_.excess_noise != ExcessNoise::none && g < groups.size(); ++g) {
+    const double typical = median(errors[g]);
+    parameters_.push_back(log_parameter(names[g], Role::noise,
+                                        {typical / 30, std::max(1.0, 10 * typical)}, typical / 2));
+  }
+}
+
+void StochasticModel::set_coordinates(std::span<const LaneValues> coordinates,
+                                      std::span<bool, kLanes> valid) {
+  source_->set_coordinates(coordinates.first(source_parameters_), valid);
+  for (std::size_t k = 0; k < values_.size(); ++k) {
+    std::ranges::transform(coordinates[source_parameters_ + k], values_[k].begin(),
+                           [](double x) { return std::exp(x); });
+  }
+  const LaneValues* next = values_.data();
+  const auto take_square = [&](LaneValues& out, double factor = 1) {
+    std::ranges::transform(*next++, out.begin(), [factor](double x) { return factor * x * x; });
+  };
+  const auto take_decays = [&](std::size_t begin, std::size_t end) {
+    if (begin == end) return;
+    for (std::size_t k = begin; k < end; ++k) take_square(system_.decay_variances[k]);
+    for (std::size_t k = begin; k < end; ++k) {
+      std::ranges::transform(*next, system_.decay_rates[k].begin(), [](double x) { return 1 / x; });
+    }
+    ++next;
+  };
+  take_decays(0, system_.source_decays);
+  take_decays(system_.source_decays, system_.decay_rates.size());
+  // The slow amplitude is the rms departure from a straight line after one year.
+  for (LaneValues& q : system_.walk_diffusions) take_square(q, 3 / std::pow(kYearDays, 3));
+  set_loadings(next);
+  next += band_factors_;
+  if (options_.error_scale) take_square(system_.variance_scale);
+  if (options_.excess_noise == ExcessNoise::none) return;
+  for (LaneValues& variance : system_.excess_variances) take_square(variance);
+}
+
+void StochasticModel::set_loadings(const LaneValues* band_factors) {
+  LaneValues* loading = system_.loadings.data();
+  for (const auto& [image, band] : curves_) {
+    LaneValues* decays = std::ranges::copy(source_->loading(band), loading).out;
+    if (options_.fast_source) decays->fill(1);
+
+    LaneValues share;
+    share.fill(images_ > 2 ? 1 : image - 0.5);
+    for (std::size_t l = 0; band > 0 && band_factors_ > 0 && l < kLanes; ++l) {
+      share[l] *= band_factors[band - 1][l];
+    }
+    const std::size_t process = images_ > 2 ? image : 0;
+    if (system_.decay_rates.size() > system_.source_decays) {
+      decays[system_.source_decays + process] = share;
+    }
+    if (!system_.walk_diffusions.empty()) {
+      loading[system_.stationary_dimension() + 2 * process] = share;
+    }
+    loading += system_.dimension();
+  }
+}
+
+}  // namespace lenslag
