@@ -1,0 +1,11 @@
+// The [read] options.
+#pragma once
+
+#include "config/option_table.h"
+#include "io/read/read_options.h"
+
+namespace lenslag {
+
+void declare_options(OptionTable& table, ReadOptions& options);
+
+}  // namespace lenslag
