@@ -13,8 +13,8 @@ void declare_options(OptionTable& table, MockOptions& options) {
   table.add("mocks.count", options.count, {0, 1e6},
             "mock lenses behind an empirical error bar; 0 gives the delays alone");
   table.add("mocks.delay_spread", options.delay_spread, {0, 1000},
-            "days by which a mock's true delay may differ from the fitted one; by default two "
-            "cadences, and at least 5");
+            "days by which a mock's true delay may differ from the fitted one; by default the "
+            "largest of 5, two cadences and twice the delay's sd");
   table.add("mocks.bins", options.bins, {1, 100},
             "bins of true delay; fewer if they would hold under 50 mocks each");
   table.add("mocks.tuning_count", options.tuning_count, {1, 1000},
