@@ -172,6 +172,19 @@ std::vector<double> LensModel::draw_linear(std::span<const double> points, Rando
   return draws;
 }
 
+std::vector<double> LensModel::draw_linear_at(std::span<const double> point, std::size_t count,
+                                              RandomStream& random) {
+  const std::size_t columns = parts_->linear.size();
+  std::vector<double> draws(count * columns);
+  for (double& draw : draws) draw = random.normal();
+  parts_->filter(point);
+  parts_->eliminate();
+  for (std::size_t row = 0; row < count; ++row) {
+    solve_linear(parts_->sums, 0, std::span(draws).subspan(row * columns, columns));
+  }
+  return draws;
+}
+
 std::vector<double> LensModel::raw_linear(std::span<const double> point,
                                           std::span<const double> coefficients) const {
   return parts_->linear.raw(coefficients, parts_->delays(point));

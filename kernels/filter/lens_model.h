@@ -47,6 +47,8 @@ class LensModel final : public Likelihood {
   // one row of coefficients for each row of `points`.
   std::vector<double> best_linear(std::span<const double> point);
   std::vector<double> draw_linear(std::span<const double> points, RandomStream& random);
+  std::vector<double> draw_linear_at(std::span<const double> point, std::size_t count,
+                                     RandomStream& random);
   // The coefficients above are for centred magnitudes and Legendre polynomials in scaled time.
   // This gives the paper's: mu, and the coefficients of powers of (t - delay).
   std::vector<double> raw_linear(std::span<const double> point,

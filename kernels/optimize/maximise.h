@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -13,6 +14,9 @@ struct MaximiseOptions {
   std::size_t fixed = 0;    // this many leading coordinates stay as they are
   double tolerance = 1e-4;  // stop when a step promises less log-likelihood than this
   int max_iterations = 100;
+  // The last Newton step is taken on trust, without an evaluation, if the error that this makes in
+  // the log-likelihood is likely to be below this. A warm start then costs one stencil.
+  double trusted_error = 0;
 };
 
 struct Maximum {
@@ -23,8 +27,26 @@ struct Maximum {
   bool converged = false;
 };
 
-// The local maximum uphill from `start`, within the parameters' bounds.
+// Keeps its scratch space from one start to the next.
+class Maximiser {
+ public:
+  Maximiser(Likelihood& likelihood, const MaximiseOptions& options);
+  ~Maximiser();
+
+  // The local maximum uphill from `start`, within the parameters' bounds. It is valid until the
+  // next call.
+  const Maximum& climb(std::span<const double> start);
+
+ private:
+  class Search;
+  std::unique_ptr<Search> search_;
+};
+
 Maximum maximise(Likelihood& likelihood, std::span<const double> start,
                  const MaximiseOptions& options);
+
+// The covariance of the free coordinates in the normal approximation at a maximum, by rows. Where
+// the likelihood is flat, the bounds limit it.
+std::vector<double> covariance_at(const Likelihood& likelihood, const Maximum& maximum);
 
 }  // namespace lenslag

@@ -1,0 +1,114 @@
+#include "kernels/optimize/profile.h"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "kernels/optimize/rivals.h"
+
+namespace lenslag {
+namespace {
+
+constexpr double kMostGridPoints = 1e7;
+constexpr double kTrustedError = 0.005;
+// Two maxima whose heights differ by less are taken for the same.
+constexpr double kSameHeight = 0.01;
+// A rival is assumed to gain at most this much log-likelihood a grid point.
+constexpr double kRivalGainPerPoint = 2;
+// A step in the curve this large says that the surface has changed, and may have new maxima.
+constexpr double kUpheaval = 40;
+
+// Follows the best maximum from one delay to the next, and stops now and then to look for others. A
+// rival that has overtaken it is followed back to where that happened.
+class ProfileWalk {
+ public:
+  ProfileWalk(Likelihood& likelihood, std::span<const double> delays)
+      : delays_(delays),
+        size_(likelihood.dimension()),
+        maximiser_(likelihood, {.fixed = 1, .tolerance = 5e-4, .trusted_error = kTrustedError}),
+        rivals_(make_rival_search(likelihood)),
+        profile_{std::vector<double>(delays.size(), -INFINITY),
+                 std::vector<double>(delays.size() * size_)},
+        point_(likelihood.start()) {}
+
+  Profile walk() {
+    std::size_t next_search = 0;
+    double height_at_search = 0;
+    for (std::size_t i = 0; i < delays_.size(); ++i) {
+      if (i == 0) {
+        std::ranges::copy(point_, row(0).begin());
+        row(0)[0] = delays_[0];
+      } else {
+        improve(i, row(i - 1));
+      }
+      if (i == next_search || i + 1 == delays_.size() ||
+          std::abs(profile_.log_likelihood[i] - height_at_search) > kUpheaval) {
+        next_search = i + search(i);
+        height_at_search = profile_.log_likelihood[i];
+      }
+    }
+    return std::move(profile_);
+  }
+
+ private:
+  std::span<double> row(std::size_t i) {
+    return std::span(profile_.points).subspan(i * size_, size_);
+  }
+
+  // Climbs at the i-th delay, and returns how much higher than before that ends.
+  double improve(std::size_t i, std::span<const double> start) {
+    std::ranges::copy(start, point_.begin());
+    point_[0] = delays_[i];
+    const Maximum& found = maximiser_.climb(point_);
+    const double gain = found.log_likelihood - profile_.log_likelihood[i];
+    if (!(gain <= 0)) {
+      profile_.log_likelihood[i] = found.log_likelihood;
+      std::ranges::copy(found.point, row(i).begin());
+    }
+    return gain;
+  }
+
+  // Returns the number of grid points until the next search.
+  std::size_t search(std::size_t i) {
+    const Maximum known{{row(i).begin(), row(i).end()}, profile_.log_likelihood[i], {}, true};
+    double lead = INFINITY;
+    for (const std::vector<double>& start : rivals_->starts(known)) {
+      const double gain = improve(i, start);
+      if (std::abs(gain) > kSameHeight) lead = std::min(lead, std::abs(gain));
+      if (gain <= kSameHeight) continue;
+      for (std::size_t j = i; j > 0 && improve(j - 1, row(j)) > kSameHeight;) --j;
+    }
+    const auto longest = static_cast<double>(rivals_->longest_pause());
+    return static_cast<std::size_t>(std::clamp(lead / kRivalGainPerPoint, longest / 32, longest));
+  }
+
+  std::span<const double> delays_;
+  std::size_t size_;
+  Maximiser maximiser_;
+  std::unique_ptr<RivalSearch> rivals_;
+  Profile profile_;
+  std::vector<double> point_;
+};
+
+}  // namespace
+
+std::vector<double> delay_grid(Interval range, double step) {
+  const double first = std::ceil(range.low / step - 1e-9);
+  const double count = std::floor(range.high / step + 1e-9) - first + 1;
+  if (!(count >= 1)) throw std::invalid_argument("no multiple of the step lies in the delay range");
+  if (count > kMostGridPoints) {
+    throw std::invalid_argument(
+        "the grid would have more than 10,000,000 delays: narrow --delay-range or widen --step");
+  }
+  std::vector<double> grid(static_cast<std::size_t>(count));
+  // Dividing by 10 gives the double nearest to 6.3; multiplying by 0.1 does not.
+  for (std::size_t i = 0; i < grid.size(); ++i)
+    grid[i] = (first + static_cast<double>(i)) / (1 / step);
+  return grid;
+}
+
+Profile profile_likelihood(Likelihood& likelihood, std::span<const double> delays) {
+  return ProfileWalk(likelihood, delays).walk();
+}
+
+}  // namespace lenslag
