@@ -5,6 +5,7 @@
 #include <numbers>
 #include <stdexcept>
 
+#include "kernels/filter/carma/carma_filter.h"
 #include "kernels/filter/drw_filter.h"
 #include "kernels/filter/lens_model_parts.h"
 #include "kernels/lens/sampling.h"
@@ -89,7 +90,7 @@ void LensModel::Parts::filter(std::span<const double> points) {
   merge();
   if (plain_drw != nullptr) {
     filter_drw(table, order, plain_drw->rates()[0], plain_drw->stationary_covariance()[0], sums);
-  } else {
+  } else if (!filter_carma(table, order, stochastic.system(), scratch, sums)) {
     filter_states(table, order, stochastic.system(), scratch, sums);
   }
 }

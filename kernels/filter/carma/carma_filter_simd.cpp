@@ -1,0 +1,353 @@
+// A chunk of points goes through four short loops, each of which fits the vector registers:
+// transitions, gains, innovations and sums.
+#include <algorithm>
+
+#include "kernels/filter/carma/carma_source.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/filter/carma/carma_filter_simd.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/filter/carma/block_transition-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace lenslag::HWY_NAMESPACE {
+namespace {
+
+using namespace lane_math;
+
+constexpr std::size_t kChunk = 16;
+constexpr std::size_t kTurns = kLanes / kWidth;
+
+// What the loops hand on about one point.
+template <std::size_t kStates>
+struct Stop {
+  LaneValues transition[2 * kStates - kStates % 2];  // block after block, each by rows
+  LaneValues gain[kStates];
+  LaneValues precision;  // the noise variance, until the gains are known
+
+  // x = A x.
+  HWY_INLINE void advance(Vector* x, std::size_t states, std::size_t lane) const {
+    for (std::size_t k = 0; k < states; k += 2) {
+      const LaneValues* a = transition + 2 * k;
+      const Vector first = x[k];
+      x[k] = load(a[0], lane) * first;
+      if (k + 1 == kStates) break;
+      x[k] = hn::MulAdd(load(a[1], lane), x[k + 1], x[k]);
+      x[k + 1] = hn::MulAdd(load(a[3], lane), x[k + 1], load(a[2], lane) * first);
+    }
+  }
+};
+
+struct Chunk {
+  const PointTable& table;
+  const MergedOrder& order;
+  std::size_t begin;
+  std::size_t count;
+  LaneValues* series;  // kChunk for each: its values, then its innovations
+};
+
+#if HWY_TARGET != HWY_SCALAR
+// Two neighbouring numbers from the row of every other lane.
+template <class D>
+HWY_INLINE hn::Vec<D> load_pairs(D tag, const double* column, const std::int64_t* rows,
+                                 std::size_t width) {
+  if constexpr (hn::MaxLanes(D()) == 2) {
+    return hn::LoadU(tag, column + rows[0] * width);
+  } else {
+    const hn::Half<D> half;
+    return hn::Combine(tag, load_pairs(half, column, rows + hn::MaxLanes(half), width),
+                       load_pairs(half, column, rows, width));
+  }
+}
+#endif
+
+// Columns `column` and `column` + 1 of each lane's row. On most CPUs this beats two gathers. Past a
+// row's end lies another row, since no lane is ever at the row that closes an image.
+HWY_INLINE void read_two(const double* column, const std::int64_t* rows, std::size_t width,
+                         Vector& first, Vector& second) {
+#if HWY_TARGET == HWY_SCALAR
+  first = all(column[rows[0] * width]);
+  second = all(column[rows[0] * width + 1]);
+#else
+  const Vector even = load_pairs(Tag(), column, rows, width);
+  const Vector odd = load_pairs(Tag(), column, rows + 1, width);
+  first = hn::InterleaveLower(Tag(), even, odd);
+  second = hn::InterleaveUpper(Tag(), even, odd);
+#endif
+}
+
+template <std::size_t kStates>
+void read_noise(const Chunk& chunk, const StateSpace& system, std::size_t lane,
+                Stop<kStates>* stops) {
+  const PointTable& table = chunk.table;
+  const Vector scale = load(system.variance_scale, lane);
+  const bool grouped = system.excess_variances.size() > 1;
+  for (std::size_t i = 0; i < chunk.count; ++i) {
+    Vector stated;
+    Vector excess = load(system.excess_variances[0], lane);
+    if (chunk.order.shared) {
+      const std::size_t row = chunk.order.rows[chunk.begin + i];
+      stated = all(table.variance[row]);
+      if (grouped) {
+        excess = load(system.excess_variances[static_cast<int>(table.noise_group[row])], lane);
+      }
+    } else {
+      const std::int64_t* rows = chunk.order.lane_rows[chunk.begin + i].data() + lane;
+      Vector unused;
+      read_two(table.variance.data(), rows, 1, stated, unused);
+      if (grouped) {
+        Vector group;
+        read_two(table.noise_group.data(), rows, 1, group, unused);
+        const Vector offset =
+            hn::MulAdd(group, all(kLanes), hn::Iota(Tag(), static_cast<double>(lane)));
+        excess = hn::GatherIndex(Tag(), system.excess_variances[0].data(),
+                                 hn::ConvertTo(IndexTag(), offset));
+      }
+    }
+    store(hn::MulAdd(scale, stated, excess), stops[i].precision, lane);
+  }
+}
+
+// As in the general filter, the covariance is kept as its departure from the stationary one.
+template <std::size_t kStates>
+struct Spread {
+  Vector departure[packed(kStates, 0)];
+  Vector stationary_cross[kStates];
+
+  HWY_INLINE void observe(Stop<kStates>& stop, std::size_t lane, ScaledProduct& determinant) {
+    // Of D A' only the blocks on and below the diagonal are needed.
+    Vector half[kStates][kStates];
+    for (std::size_t i = 0; i < kStates; ++i) {
+      const std::size_t states = std::min((i | 1) + 1, kStates);
+      for (std::size_t j = 0; j < states; ++j) half[i][j] = departure[packed(i, j)];
+      stop.advance(half[i], states, lane);
+    }
+    for (std::size_t i = 0; i < kStates; ++i) {
+      const std::size_t first = i - i % 2;
+      for (std::size_t j = 0; j <= i; ++j) {
+        Vector& entry = departure[packed(i, j)];
+        entry = load(stop.transition[2 * i], lane) * half[first][j];
+        if (first + 1 == kStates) continue;
+        entry = hn::MulAdd(load(stop.transition[2 * i + 1], lane), half[first + 1][j], entry);
+      }
+    }
+    Vector cross[kStates];
+    Vector variance = load(stop.precision, lane);
+    for (std::size_t i = 0; i < kStates; ++i) {
+      cross[i] = stationary_cross[i];
+      for (std::size_t k = 0; k < kStates; k += 2) cross[i] = cross[i] + departure[packed(i, k)];
+      if (i % 2 == 0) variance = variance + cross[i];
+    }
+    determinant.mantissa = determinant.mantissa * hn::Max(variance, all(0));
+    const Vector precision = all(1) / variance;
+    store(precision, stop.precision, lane);
+    for (std::size_t i = 0; i < kStates; ++i) {
+      const Vector gain = cross[i] * precision;
+      store(gain, stop.gain[i], lane);
+      for (std::size_t j = 0; j <= i; ++j) {
+        departure[packed(i, j)] = hn::NegMulAdd(gain, cross[j], departure[packed(i, j)]);
+      }
+    }
+  }
+};
+
+// Filters kSeries series from `first` on. `means` holds kStates for each series.
+template <std::size_t kStates, std::size_t kSeries, bool kShared>
+void innovate(const Chunk& chunk, const Stop<kStates>* HWY_RESTRICT stops, std::size_t first,
+              std::size_t lane, LaneValues* means) {
+  const std::size_t width = chunk.table.width;
+  const double* columns = chunk.table.series.data() + first;
+  const std::uint32_t* rows = kShared ? &chunk.order.rows[chunk.begin] : nullptr;
+  const LaneRows* lane_rows = kShared ? nullptr : &chunk.order.lane_rows[chunk.begin];
+  LaneValues* HWY_RESTRICT out = chunk.series + first * kChunk;
+  means += first * kStates;
+  Vector mean[kSeries][kStates];
+  for (std::size_t a = 0; a < kSeries; ++a) {
+    for (std::size_t k = 0; k < kStates; ++k) mean[a][k] = load(means[a * kStates + k], lane);
+  }
+  for (std::size_t i = 0, count = chunk.count; i < count; ++i) {
+    Vector value[kSeries + 1];
+    for (std::size_t a = 0; a < kSeries; ++a) {
+      if constexpr (kShared) {
+        value[a] = all(columns[rows[i] * width + a]);
+      } else if (a % 2 == 0) {
+        read_two(columns + a, lane_rows[i].data() + lane, width, value[a], value[a + 1]);
+      }
+      stops[i].advance(mean[a], kStates, lane);
+      Vector innovation = value[a];
+      for (std::size_t k = 0; k < kStates; k += 2) innovation = innovation - mean[a][k];
+      for (std::size_t k = 0; k < kStates; ++k) {
+        mean[a][k] = hn::MulAdd(load(stops[i].gain[k], lane), innovation, mean[a][k]);
+      }
+      store(innovation, out[a * kChunk + i], lane);
+    }
+  }
+  for (std::size_t a = 0; a < kSeries; ++a) {
+    for (std::size_t k = 0; k < kStates; ++k) store(mean[a][k], means[a * kStates + k], lane);
+  }
+}
+
+// Takes the series as many at a time as the registers hold.
+template <std::size_t kStates, std::size_t kSeries = (kStates == 2 ? 6 : 3)>
+void innovate_all(const Chunk& chunk, const Stop<kStates>* stops, std::size_t first,
+                  std::size_t lane, LaneValues* means) {
+  const auto group =
+      chunk.order.shared ? innovate<kStates, kSeries, true> : innovate<kStates, kSeries, false>;
+  for (; first + kSeries <= chunk.table.width; first += kSeries) {
+    group(chunk, stops, first, lane, means);
+  }
+  if constexpr (kSeries > 1) innovate_all<kStates, kSeries - 1>(chunk, stops, first, lane, means);
+}
+
+// Adds to kRows rows of the sums from `row` on, in kColumns columns from `column` on, but not above
+// the diagonal if kTriangle.
+template <std::size_t kRows, std::size_t kColumns, bool kTriangle>
+void add_tile(const Chunk& chunk, const LaneValues* precision, std::size_t stride, std::size_t row,
+              std::size_t column, std::size_t lane, LaneValues* gram) {
+  const auto for_entries = [&](auto visit) HWY_ATTR {
+    for (std::size_t a = 0; a < kRows; ++a) {
+      for (std::size_t b = 0; b < (kTriangle ? a + 1 : kColumns); ++b) visit(a, b);
+    }
+  };
+  Vector sum[kRows][kColumns];
+  for_entries([&](std::size_t a, std::size_t b)
+                  HWY_ATTR { sum[a][b] = load(gram[packed(row + a, 0) + column + b], lane); });
+  const LaneValues* left = chunk.series + row * kChunk;
+  const LaneValues* right = chunk.series + column * kChunk;
+  for (std::size_t i = 0; i < chunk.count; ++i) {
+    for_entries([&](std::size_t a, std::size_t b) HWY_ATTR {
+      sum[a][b] = hn::MulAdd(load(left[a * kChunk + i], lane) * load(precision[i * stride], lane),
+                             load(right[b * kChunk + i], lane), sum[a][b]);
+    });
+  }
+  for_entries([&](std::size_t a, std::size_t b)
+                  HWY_ATTR { store(sum[a][b], gram[packed(row + a, 0) + column + b], lane); });
+}
+
+template <std::size_t kRows = 3>
+void add_sums(const Chunk& chunk, const LaneValues* precision, std::size_t stride, std::size_t row,
+              std::size_t lane, LaneValues* gram) {
+  for (; row + kRows <= chunk.table.width; row += kRows) {
+    for (std::size_t column = 0; column < row; column += 3) {
+      add_tile<kRows, 3, false>(chunk, precision, stride, row, column, lane, gram);
+    }
+    add_tile<kRows, kRows, true>(chunk, precision, stride, row, row, lane, gram);
+  }
+  if constexpr (kRows > 1) add_sums<kRows - 1>(chunk, precision, stride, row, lane, gram);
+}
+
+template <std::size_t kStates>
+void carma_pass(const PointTable& table, const MergedOrder& order, const StateSpace& system,
+                std::span<const LaneBlock> blocks, FilterScratch& scratch, FilterSums& sums) {
+  constexpr std::size_t kStride = sizeof(Stop<kStates>) / sizeof(LaneValues);
+  // One array, so that a stride leads from a point's entry to the next one's.
+  const std::size_t stops_at = table.width * (kStates + kChunk);
+  scratch.state.resize(stops_at + kChunk * kStride);
+  LaneValues* means = scratch.state.data();
+  auto* stops = reinterpret_cast<Stop<kStates>*>(means + stops_at);
+  std::fill_n(means, table.width * kStates, LaneValues{});
+  sums.gram.assign(packed(table.width, 0), LaneValues{});
+
+  Spread<kStates> spreads[kTurns];
+  ScaledProduct determinants[kTurns];
+  const std::span<const LaneValues> covariance = system.source->stationary_covariance();
+  for (std::size_t turn = 0; turn < kTurns; ++turn) {
+    for (Vector& entry : spreads[turn].departure) entry = all(0);
+    for (std::size_t i = 0; i < kStates; ++i) {
+      Vector cross = all(0);
+      for (std::size_t k = 0; k < kStates; k += 2) {
+        cross = cross + load(covariance[i * kStates + k], turn * kWidth);
+      }
+      spreads[turn].stationary_cross[i] = cross;
+    }
+  }
+  for (std::size_t begin = 0; begin < table.points; begin += kChunk) {
+    const Chunk chunk{table, order, begin, std::min(kChunk, table.points - begin),
+                      means + table.width * kStates};
+    LaneValues spread_steps[kChunk];
+    const LaneValues* steps = order.shared ? spread_steps : &order.lane_steps[begin];
+    for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
+      for (std::size_t i = 0; order.shared && i < chunk.count; ++i) {
+        store(all(order.steps[begin + i]), spread_steps[i], lane);
+      }
+      for (std::size_t k = 0; k < blocks.size(); ++k) {
+        write_transitions(blocks[k], 2 * k + 1 == kStates, lane, {steps, chunk.count},
+                          means + stops_at + 4 * k, 2, kStride);
+      }
+      read_noise(chunk, system, lane, stops);
+    }
+    // Each point waits for the division of the one before, so the turns go side by side.
+    for (std::size_t i = 0; i < chunk.count; ++i) {
+      for (std::size_t turn = 0; turn < kTurns; ++turn) {
+        spreads[turn].observe(stops[i], turn * kWidth, determinants[turn]);
+        if (i % ScaledProduct::kFactorsPerRescale == 0) determinants[turn].rescale();
+      }
+    }
+    for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
+      innovate_all<kStates>(chunk, stops, 0, lane, means);
+      add_sums(chunk, means + stops_at + kStride - 1, kStride, 0, lane, sums.gram.data());
+    }
+  }
+  for (std::size_t turn = 0; turn < kTurns; ++turn) {
+    determinants[turn].store_log(sums.log_determinant, turn * kWidth);
+  }
+}
+
+}  // namespace
+
+bool filter_carma_lanes(const PointTable& table, const MergedOrder& order, const StateSpace& system,
+                        std::span<const LaneBlock> blocks, FilterScratch& scratch,
+                        FilterSums& sums) {
+  constexpr std::array kPasses{carma_pass<2>, carma_pass<3>, carma_pass<4>, carma_pass<5>};
+  const std::size_t states = system.dimension();
+  if (states < 2 || states - 2 >= kPasses.size()) return false;
+  kPasses[states - 2](table, order, system, blocks, scratch, sums);
+  return true;
+}
+
+void block_transition_lanes(std::span<const LaneBlock> blocks, std::size_t size,
+                            std::span<const LaneValues> steps, std::span<LaneValues> out) {
+  std::fill_n(out.begin(), steps.size() * size * size, LaneValues{});
+  for (std::size_t k = 0; k < blocks.size(); ++k) {
+    for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
+      write_transitions(blocks[k], 2 * k + 1 == size, lane, steps, out.data() + 2 * k * (size + 1),
+                        size, size * size);
+    }
+  }
+}
+
+}  // namespace lenslag::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lenslag {
+
+HWY_EXPORT(filter_carma_lanes);
+HWY_EXPORT(block_transition_lanes);
+
+bool filter_carma(const PointTable& table, const MergedOrder& order, const StateSpace& system,
+                  FilterScratch& scratch, FilterSums& sums) {
+  const auto* source = dynamic_cast<const CarmaSource*>(system.source);
+  if (source == nullptr || !source->single_band() || system.dimension() != source->dimension() ||
+      !HWY_DYNAMIC_DISPATCH(filter_carma_lanes)(table, order, system, source->blocks(), scratch,
+                                                sums)) {
+    return false;
+  }
+  FilterSums general;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+    if (source->in_block_form(lane)) continue;
+    if (general.gram.empty()) filter_states(table, order, system, scratch, general);
+    sums.log_determinant[lane] = general.log_determinant[lane];
+    for (std::size_t k = 0; k < sums.gram.size(); ++k) sums.gram[k][lane] = general.gram[k][lane];
+  }
+  return true;
+}
+
+void block_transitions(std::span<const LaneBlock> blocks, std::size_t size,
+                       std::span<const LaneValues> steps, std::span<LaneValues> out) {
+  HWY_DYNAMIC_DISPATCH(block_transition_lanes)(blocks, size, steps, out);
+}
+
+}  // namespace lenslag
+#endif
