@@ -163,10 +163,10 @@ double Dispersion::free_parameters() const {
 }
 
 Delays fit_dispersion(const Lens& lens, const Delays& start, const DispersionSettings& settings,
-                      double search_radius) {
+                      const DelaySearch& search) {
   Dispersion dispersion(lens, settings);
   return search_delays([&](const Delays& delays) { return dispersion(delays).dispersion; }, start,
-                       {search_radius, dispersion.resolution()});
+                       search, dispersion.resolution());
 }
 
 DispersionSettings choose_polynomials(const Lens& lens, const Delays& delays, double max_gap,

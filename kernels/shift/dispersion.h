@@ -69,7 +69,7 @@ class Dispersion {
 };
 
 Delays fit_dispersion(const Lens& lens, const Delays& start, const DispersionSettings& settings,
-                      double search_radius);
+                      const DelaySearch& search);
 
 // What is not given is chosen by the Bayesian information criterion at these delays.
 DispersionSettings choose_polynomials(const Lens& lens, const Delays& delays, double max_gap,

@@ -51,8 +51,10 @@ void measure_mock_residuals(const Lens& lens, const SplineSettings& settings,
     RandomStream stream = random.child(k);
     const Lens mock = maker.draw(model.fit.delays, stream);
     // Knots that start where the model's did would fit its source unfairly well.
-    const Delays start = scatter_delays(model.fit.delays, settings.knot_step / 2, stream);
-    const auto statistics = residual_statistics(mock, fit_splines(mock, start, settings));
+    const Delays start =
+        scatter_delays(model.fit.delays, std::min(settings.knot_step, tuning.reach) / 2, stream);
+    const auto statistics =
+        residual_statistics(mock, fit_splines(mock, start, settings, tuning.reach));
     for (std::size_t c = 0; c < statistics.size(); ++c) {
       model.noise[c].mocked.sd += statistics[c].sd / tuning.mocks;
       model.noise[c].mocked.runs += statistics[c].runs / tuning.mocks;

@@ -46,7 +46,8 @@ class MockMaker {
 
 struct NoiseTuning {
   NoiseWindow window;
-  int mocks = 8;  // in each round
+  int mocks = 8;      // in each round
+  double reach = 40;  // of their fits
 };
 
 // Finds the noise with which the mocks' residuals have the observed scatter and runs statistic.

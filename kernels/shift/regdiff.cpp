@@ -103,10 +103,10 @@ double DifferenceVariation::operator()(const Delays& delays) {
 }
 
 Delays fit_regdiff(const Lens& lens, const Delays& start, const RegdiffSettings& settings,
-                   double search_radius) {
+                   const DelaySearch& search) {
   DifferenceVariation variation(lens, settings);
-  return search_delays(std::ref(variation), start,
-                       {search_radius, kRegdiffResolutionInSteps * settings.step});
+  return search_delays(std::ref(variation), start, search,
+                       kRegdiffResolutionInSteps * settings.step);
 }
 
 MaternPrior choose_matern_prior(const Lens& lens, double scale) {

@@ -45,7 +45,7 @@ class DifferenceVariation {
 };
 
 Delays fit_regdiff(const Lens& lens, const Delays& start, const RegdiffSettings& settings,
-                   double search_radius);
+                   const DelaySearch& search);
 
 // The amplitude and error scale of the highest likelihood for all the curves together.
 MaternPrior choose_matern_prior(const Lens& lens, double scale);

@@ -86,18 +86,28 @@ std::vector<CurvePair> comparable_curves(const Lens& lens) {
   return pairs;
 }
 
-Delays search_delays(const std::function<double(const Delays&)>& cost, Delays start,
-                     const DelaySearch& search) {
+double delay_distance(const Delays& a, const Delays& b) {
+  Interval changes{HUGE_VAL, -HUGE_VAL};
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    changes = {std::min(changes.low, a[i] - b[i]), std::max(changes.high, a[i] - b[i])};
+  }
+  return changes.width();
+}
+
+Delays search_delays(const std::function<double(const Delays&)>& cost, const Delays& start,
+                     const DelaySearch& search, double resolution) {
+  const std::function<double(const Delays&)> bounded = [&](const Delays& delays) {
+    return delay_distance(delays, start) <= search.reach ? cost(delays) : HUGE_VAL;
+  };
   const std::vector<ImageGroup> groups = groups_to_shift(start.size());
-  const double start_cost = cost(start);
-  BestDelays best{std::move(start), start_cost};
-  double stride = std::max(search.radius / kFirstScanSteps, search.resolution);
-  for (int steps = kFirstScanSteps; stride >= search.resolution; steps = kLaterScanSteps) {
+  BestDelays best{start, cost(start)};
+  double stride = std::max(search.radius / kFirstScanSteps, resolution);
+  for (int steps = kFirstScanSteps; stride >= resolution; steps = kLaterScanSteps) {
     // Ends once every group has been scanned since the last move.
     std::size_t settled = 0;
     for (std::size_t scan = 0; scan < kMostScanPasses * groups.size(); ++scan) {
       settled =
-          scan_group(cost, groups[scan % groups.size()], stride, steps, best) ? 0 : settled + 1;
+          scan_group(bounded, groups[scan % groups.size()], stride, steps, best) ? 0 : settled + 1;
       if (settled == groups.size()) break;
     }
     stride /= kScanRefinement;

@@ -4,7 +4,7 @@
 
 #include <cstddef>
 #include <functional>
-#include <span>
+#include <limits>
 #include <vector>
 
 #include "kernels/lens/lens.h"
@@ -30,15 +30,20 @@ struct CurvePair {
 };
 std::vector<CurvePair> comparable_curves(const Lens& lens);
 
+// The largest change of any pair's delay.
+double delay_distance(const Delays& a, const Delays& b);
+
+// In days. Every cost here falls as the curves cease to overlap, so a fit must be held near its
+// start.
 struct DelaySearch {
-  double radius = 0;      // of the first scans
-  double resolution = 0;  // of the last
+  double radius = 0;                                       // of the first scans
+  double reach = std::numeric_limits<double>::infinity();  // the farthest from the start
 };
 
 // The minimum near `start` of a cost with many small local minima. Each image, and each two images
 // together, are scanned against the rest on ever finer grids. The cost may be infinite; the delays
 // are NaN if it is so everywhere.
-Delays search_delays(const std::function<double(const Delays&)>& cost, Delays start,
-                     const DelaySearch& search);
+Delays search_delays(const std::function<double(const Delays&)>& cost, const Delays& start,
+                     const DelaySearch& search, double resolution);
 
 }  // namespace lenslag

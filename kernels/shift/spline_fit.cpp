@@ -22,6 +22,8 @@ constexpr int kMostStepHalvings = 3;
 constexpr int kSweepsPerRound = 2;
 constexpr double kSettledShareOfKnotStep = 5e-4;
 constexpr double kLeastStepRatio = 3;  // of microlensing to source, or the delay would be lost
+constexpr double kFewestKnotsInSeason = 3;
+constexpr double kShortestStepInCadences = 2;
 constexpr double kMostCurveSamples = 2000;
 
 // The source times that the curves of one band cover.
@@ -77,8 +79,10 @@ SplineLayout even_layout(const Lens& lens, const Delays& delays, const SplineSet
 
 class SplineOptimiser {
  public:
-  SplineOptimiser(const Lens& lens, const SplineSettings& settings)
-      : lens_(lens), settings_(settings), system_(lens) {}
+  SplineOptimiser(const Lens& lens, const SplineSettings& settings, Delays start, double reach)
+      : lens_(lens), settings_(settings), start_(std::move(start)), reach_(reach), system_(lens) {}
+
+  double minimum() const { return minimum_; }
 
   const Delays& delays() const { return system_.layout().delays; }
 
@@ -132,6 +136,7 @@ class SplineOptimiser {
       for (std::size_t i = 0; i < step.size(); ++i) {
         trial.delays[i] = before.delays[i] + share * step[i];
       }
+      if (delay_distance(trial.delays, start_) > reach_) continue;
       if (const double minimum = system_.solve(trial); minimum < minimum_) {
         minimum_ = minimum;
         return true;
@@ -183,6 +188,8 @@ class SplineOptimiser {
 
   const Lens& lens_;
   SplineSettings settings_;
+  Delays start_;
+  double reach_;
   SplineSystem system_;
   double knot_step_ = 0;
   double minimum_ = 0;
@@ -193,6 +200,14 @@ std::vector<double> geometric_steps(double longest, double shortest, double rati
   std::vector<double> steps{longest};
   while (steps.back() / ratio >= shortest) steps.push_back(steps.back() / ratio);
   return steps;
+}
+
+double longest_season(const Lens& lens) {
+  double longest = 0;
+  for (const Curve& curve : lens.curves) {
+    for (const Interval season : seasons(curve.time)) longest = std::max(longest, season.width());
+  }
+  return longest;
 }
 
 // Both lists have their longest step first.
@@ -226,12 +241,17 @@ SplineSettings best_knot_steps(const Lens& lens, const Delays& delays, SplineSet
 
 }  // namespace
 
-SplineFit fit_splines(const Lens& lens, const Delays& start, const SplineSettings& settings) {
-  SplineOptimiser optimiser(lens, settings);
+SplineFit fit_splines(const Lens& lens, const Delays& start, const SplineSettings& settings,
+                      double reach) {
+  SplineOptimiser optimiser(lens, settings, start, reach);
   // A stiffer source has a wider basin, which brings a poor start within reach.
   optimiser.spread_knots(start, kRoughKnotFactor * settings.knot_step);
   optimiser.move_delays(kMostDelaySteps / 2);
-  optimiser.spread_knots(optimiser.delays(), settings.knot_step);
+  const Delays rough = optimiser.delays();
+  optimiser.spread_knots(start, settings.knot_step);
+  const double at_start = optimiser.minimum();
+  optimiser.spread_knots(rough, settings.knot_step);
+  if (at_start < optimiser.minimum()) optimiser.spread_knots(start, settings.knot_step);
   optimiser.move_delays(kMostDelaySteps);
   for (int round = 1; round <= settings.rounds; ++round) {
     optimiser.move_knots();
@@ -241,7 +261,7 @@ SplineFit fit_splines(const Lens& lens, const Delays& start, const SplineSetting
 }
 
 SplineFit fit_splines_at(const Lens& lens, const Delays& delays, const SplineSettings& settings) {
-  SplineOptimiser optimiser(lens, settings);
+  SplineOptimiser optimiser(lens, settings, delays, 0);
   optimiser.spread_knots(delays, settings.knot_step);
   for (int round = 0; round < settings.rounds; ++round) optimiser.move_knots();
   return optimiser.result();
@@ -252,7 +272,12 @@ SplineSettings choose_knot_steps(const Lens& lens, const Delays& delays,
                                  std::vector<double> microlensing_steps) {
   const double span = std::max(campaign(lens).width(), kShortestSplineDays);
   const double cadence = finest_cadence(lens);
-  if (knot_steps.empty()) knot_steps = geometric_steps(span / 4, 2 * cadence, std::cbrt(2.0));
+  if (knot_steps.empty()) {
+    // A source that is straight through each season holds no delay, however well it fits.
+    const double longest =
+        std::max(longest_season(lens) / kFewestKnotsInSeason, kShortestStepInCadences * cadence);
+    knot_steps = geometric_steps(longest, kShortestStepInCadences * cadence, std::cbrt(2.0));
+  }
   if (microlensing_steps.empty()) {
     microlensing_steps = geometric_steps(span, 20 * cadence, std::numbers::sqrt2);
   }

@@ -27,7 +27,9 @@ struct SplineFit {
   double chi2 = 0;
 };
 
-SplineFit fit_splines(const Lens& lens, const Delays& start, const SplineSettings& settings);
+// No pair's delay moves farther than `reach` from its start.
+SplineFit fit_splines(const Lens& lens, const Delays& start, const SplineSettings& settings,
+                      double reach);
 SplineFit fit_splines_at(const Lens& lens, const Delays& delays, const SplineSettings& settings);
 
 // Of the listed steps, the two that the Bayesian information criterion prefers for even knots at

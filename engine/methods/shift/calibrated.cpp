@@ -8,6 +8,7 @@
 #include "config/options/delay.h"
 #include "config/options/mocks.h"
 #include "engine/methods/shift/mock_errors.h"
+#include "engine/methods/verdict.h"
 #include "kernels/lens/photometry.h"
 
 namespace lenslag {
@@ -74,6 +75,10 @@ class CalibratedMethod : public Method {
     return after_base(problem, find_method(base_).reduce(problem, stage, results));
   }
 
+  ModelOptions model(const Problem& problem) const override {
+    return find_method(base_).model(problem);
+  }
+
  private:
   static Step after_base(const Problem& problem, Step step) {
     const auto* result = std::get_if<MethodResult>(&step);
@@ -108,11 +113,17 @@ class CalibratedMethod : public Method {
     ModelResult& model = joint_model(problem.lens, result);
     apply_mock_errors(problem, mock_setup_from_record(shared.nested("setup")), mocks, {},
                       result.pairs, model);
+    const double least_weight = problem.settings.get<VerdictOptions>().min_mode_weight;
     std::vector<double> own_sds;
     for (std::size_t p = 0; p < own.size(); ++p) {
       own_sds.push_back(own[p].delay.sd);
       // The mocks are of one mode, and say nothing of a distribution that has several or none.
-      if (own[p].status != Status::accepted) result.pairs[p] = own[p];
+      if (own[p].modes.empty() || own[p].modes[0].weight < least_weight) {
+        result.pairs[p] = own[p];
+        demote(result.pairs[p], Status::accepted, "uncalibrated");
+      } else {
+        judge_as_one_mode(problem, result.pairs[p]);
+      }
     }
     model.arrays.set("mocks/uncalibrated_sd", std::move(own_sds));
     return result;

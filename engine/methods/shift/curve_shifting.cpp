@@ -105,8 +105,9 @@ class CurveShiftingMethod : public Method {
       modes.resize(std::min(modes.size(), 1 + kMostRivalModes));
       for (std::size_t m = 1; m < modes.size(); ++m) {
         const Start rival = start_through(lens, search, search[p].pair, modes[m]);
-        const double delay = pair_delays(
-            estimator_->fit(lens, rival.delays, plan.variants[0], plan.setup.natural_spread))[p];
+        const double delay =
+            pair_delays(estimator_->fit(lens, rival.delays, plan.variants[0],
+                                        {plan.setup.natural_spread, plan.setup.reach}))[p];
         if (std::isfinite(delay)) modes[m].delay = modes[m].mean = delay;
       }
     }
@@ -123,8 +124,8 @@ class CurveShiftingMethod : public Method {
     // A mock's start knows nothing of its true delays.
     const auto measure = [&](const Lens& curves, std::size_t index, RandomStream& random) {
       const Delays start = scatter_delays(plan.setup.model.fit.delays, spread, random);
-      return pair_delays(
-          estimator_->fit(curves, start, plan.variants[index % plan.variants.size()], radius));
+      return pair_delays(estimator_->fit(curves, start, plan.variants[index % plan.variants.size()],
+                                         {radius, plan.setup.reach}));
     };
     const Batches starts = start_batches(problem, plan);
     if (task >= starts.tasks()) {

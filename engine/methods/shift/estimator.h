@@ -23,9 +23,9 @@ class ShiftEstimator {
   // Every combination of the values that the user has listed, completed from the data.
   virtual std::vector<Variant> variants(const Settings& settings, const Lens& lens,
                                         const MockSetup& setup) const = 0;
-  // The best delays within about `radius` of `start`; NaN if the curves cannot be compared.
+  // The best delays near `start`; NaN if the curves cannot be compared.
   virtual Delays fit(const Lens& lens, const Delays& start, std::span<const double> variant,
-                     double radius) const = 0;
+                     const DelaySearch& search) const = 0;
 };
 
 // The estimator with its starts and its mocks as stages of tasks.

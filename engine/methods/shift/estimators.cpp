@@ -39,8 +39,9 @@ class SplineEstimator : public ShiftEstimator {
   }
 
   Delays fit(const Lens& lens, const Delays& start, std::span<const double> v,
-             double /*radius*/) const override {
-    return fit_splines(lens, start, {v[0], v[1], v[2], v[3], static_cast<int>(v[4])}).delays;
+             const DelaySearch& search) const override {
+    return fit_splines(lens, start, {v[0], v[1], v[2], v[3], static_cast<int>(v[4])}, search.reach)
+        .delays;
   }
 };
 
@@ -65,8 +66,8 @@ class RegdiffEstimator : public ShiftEstimator {
   }
 
   Delays fit(const Lens& lens, const Delays& start, std::span<const double> v,
-             double radius) const override {
-    return fit_regdiff(lens, start, {{v[0], v[1], v[2]}, v[3]}, radius);
+             const DelaySearch& search) const override {
+    return fit_regdiff(lens, start, {{v[0], v[1], v[2]}, v[3]}, search);
   }
 };
 
@@ -98,8 +99,8 @@ class DispersionEstimator : public ShiftEstimator {
   }
 
   Delays fit(const Lens& lens, const Delays& start, std::span<const double> v,
-             double radius) const override {
-    return fit_dispersion(lens, start, {v[0] != 0, static_cast<int>(v[1]), v[2]}, radius);
+             const DelaySearch& search) const override {
+    return fit_dispersion(lens, start, {v[0] != 0, static_cast<int>(v[1]), v[2]}, search);
   }
 };
 

@@ -5,6 +5,7 @@
 
 #include "config/options/mocks.h"
 #include "engine/methods/shift/comparison.h"
+#include "engine/methods/verdict.h"
 #include "kernels/shift/error_budget.h"
 
 namespace lenslag {
@@ -12,7 +13,8 @@ namespace {
 
 constexpr double kNotableFailureShare = 0.1;
 constexpr double kFatalFailureShare = 0.5;
-constexpr std::size_t kFewMocks = 30;  // their sd is then uncertain by more than an eighth
+constexpr double kWidestErrorInReaches = 0.3;  // beyond it, the reach cuts the errors short
+constexpr std::size_t kFewMocks = 30;          // their sd is then uncertain by more than an eighth
 
 void judge_by_mocks(const ErrorBudget& budget, std::span<const double> errors, PairResult& pair) {
   const double failed =
@@ -61,9 +63,15 @@ ParameterResult pair_parameter(const std::string& name, const Lens& lens, ImageP
                          value);
 }
 
-void demote(PairResult& pair, Status status, const std::string& flag) {
-  pair.status = std::max(pair.status, status);
-  if (std::ranges::count(pair.flags, flag) == 0) pair.flags.push_back(flag);
+DelayMode judge_as_one_mode(const Problem& problem, PairResult& pair) {
+  PairResult alone{pair.pair, pair.delay, pair.peak, Status::accepted, {}, {}, {}, {}};
+  alone.delay.sd = std::fmax(pair.delay.sd, 0.0);  // a missing error bar has a flag of its own
+  alone.modes = {{pair.delay.mean, pair.delay.mean, alone.delay.sd, 1}};
+  judge_pair(problem.lens, search_range(problem, pair.pair), problem.settings.get<VerdictOptions>(),
+             alone);
+  for (const std::string& flag : alone.flags) demote(pair, alone.status, flag);
+  alone.modes[0].sd = pair.delay.sd;
+  return alone.modes[0];
 }
 
 void apply_mock_errors(const Problem& problem, const MockSetup& setup,
@@ -96,6 +104,8 @@ void apply_mock_errors(const Problem& problem, const MockSetup& setup,
     pairs[p].delay = normal_estimate(delay, total);
     pairs[p].delay.q50 = delay;  // even without an error bar
     judge_by_mocks(budget, errors_by_pair[p], pairs[p]);
+    if (total > kWidestErrorInReaches * setup.reach)
+      demote(pairs[p], Status::unconstrained, "wide");
   }
   std::vector<double> products = error_products(errors_by_pair);
   for (std::size_t k = 0; k < settings_covariance.size(); ++k)

@@ -15,8 +15,9 @@ ParameterResult point_parameter(const std::string& name, double value, double sd
 ParameterResult pair_parameter(const std::string& name, const Lens& lens, ImagePair pair,
                                double value);
 
-// Adds the flag, and lowers the status to `status` unless it is lower already.
-void demote(PairResult& pair, Status status, const std::string& flag);
+// Applies the rules that all methods share to `delay` as the only mode, which it returns. The
+// status can only fall.
+DelayMode judge_as_one_mode(const Problem& problem, PairResult& pair);
 
 // Gives each pair its total error about its `delay.mean`, lowers its status if the mocks call for
 // that, and stores the error budget and the covariance in `model`. `tasks` are those of

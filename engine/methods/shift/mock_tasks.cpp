@@ -13,6 +13,8 @@ constexpr double kSpreadInCadences = 2;
 constexpr double kSpreadInSds = 2;
 // Farther from the fitted delays, the fitted source no longer covers the mocks' seasons.
 constexpr double kWidestSpreadForSdDays = 30;
+constexpr double kLeastReachDays = 40;
+constexpr double kReachInSpreads = 4;
 
 NoiseWindow noise_window(const MockOptions& options) {
   return {options.noise_step, options.longest_period};
@@ -44,16 +46,20 @@ MockSetup build_mock_setup(const Problem& problem, const Lens& lens, const Start
   MockSetup setup;
   setup.natural_spread = std::max({kLeastSpreadDays, kSpreadInCadences * finest_cadence(lens),
                                    std::min(kSpreadInSds * start.sd, kWidestSpreadForSdDays)});
+  setup.reach = std::max(
+      kLeastReachDays,
+      kReachInSpreads * std::max({setup.natural_spread, mocks.delay_spread.value_or(0),
+                                  problem.settings.get<ShiftOptions>().start_spread.value_or(0)}));
   // Twice, because the steps that suit a rough guess are too long.
   setup.model.fit.delays = start.delays;
   for (int pass = 0; pass < 2; ++pass) {
     setup.splines = choose_knot_steps(lens, setup.model.fit.delays, splines.common,
                                       splines.knot_steps, splines.microlensing_steps);
-    setup.model.fit = fit_splines(lens, setup.model.fit.delays, setup.splines);
+    setup.model.fit = fit_splines(lens, setup.model.fit.delays, setup.splines, setup.reach / 2);
   }
   if (mocks.count > 0) {
     setup.model = tune_mock_model(lens, setup.model.fit, setup.splines,
-                                  {noise_window(mocks), mocks.tuning_count},
+                                  {noise_window(mocks), mocks.tuning_count, setup.reach},
                                   problem.random.child("mock tuning"));
   }
   return setup;
@@ -66,6 +72,7 @@ Record to_record(const MockSetup& setup) {
   record.set("splines", {s.knot_step, s.microlensing_step, s.min_knot_distance, s.stiffness,
                          static_cast<double>(s.rounds)});
   record.set("natural_spread", setup.natural_spread);
+  record.set("reach", setup.reach);
   record.set("delays", fit.delays);
   record.set("extrinsic", fit.extrinsic);
   record.set("residual", fit.residual);
@@ -92,7 +99,8 @@ MockSetup mock_setup_from_record(const Record& record) {
                     record.values("residual"),
                     record.number("chi2")},
                    {}},
-                  record.number("natural_spread")};
+                  record.number("natural_spread"),
+                  record.number("reach")};
   for (int band = 0; band < static_cast<int>(record.number("bands")); ++band) {
     setup.model.fit.sources.push_back(
         spline_from_record(record.nested("source" + std::to_string(band))));

@@ -18,6 +18,7 @@ struct MockSetup {
   SplineSettings splines;
   MockModel model;            // its noise is not tuned if no mocks are asked for
   double natural_spread = 0;  // days; the default range of true delays and of starts
+  double reach = 0;           // days; the farthest that a fit may go from its start
 };
 
 // `lens` is the problem's, in magnitudes.

@@ -3,19 +3,18 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <stdexcept>
 
-#include "config/options/delay.h"
 #include "engine/methods/shift/mock_errors.h"
+#include "engine/methods/verdict.h"
 #include "kernels/lens/photometry.h"
-#include "kernels/lens/sampling.h"
 #include "kernels/shift/error_budget.h"
 #include "kernels/support/statistics.h"
 
 namespace lenslag {
 namespace {
 
-constexpr double kLeastShiftOverlap = 0.05;
+constexpr double kAgreeingSdRatio = 2;
+constexpr double kDisagreeingSds = 3;
 
 Array variant_table(const std::vector<Variant>& variants) {
   Array table{{variants.size(), variants.at(0).size()}, {}};
@@ -43,9 +42,7 @@ StartScatter scatter_of_starts(std::span<const double> delays, std::size_t varia
     if (!own.empty()) means.push_back(mean(own));
     if (own.size() > 1) variances.push_back(std::pow(standard_deviation(own), 2));
   }
-  if (means.empty()) {
-    throw std::runtime_error("the shifted curves have no stretch in common in any band");
-  }
+
   scatter.mean = mean(means);
   scatter.intrinsic_sd = std::sqrt(mean(variances));
   return scatter;
@@ -64,29 +61,28 @@ std::vector<ParameterResult> setting_parameters(const std::vector<std::string>& 
 
 // A local fit cannot tell whether another delay fits as well, so the search's doubts stand.
 void inherit_from_search(const PairResult& search, double spread, PairResult& pair) {
-  if (search.status != Status::accepted) {
+  const bool merely_wide = search.flags == std::vector<std::string>{"wide"} &&
+                           search.delay.sd < kAgreeingSdRatio * pair.delay.sd;
+  if (search.status != Status::accepted && !merely_wide) {
     demote(pair, std::min(search.status, Status::unconstrained),
            "start_" + std::string(status_name(search.status)));
   }
   if (search.modes.empty()) return;
   const DelayMode& found = search.modes[0];
   if (std::abs(pair.delay.mean - found.mean) >
-      std::max(spread, 3 * std::hypot(found.sd, std::fmax(pair.delay.sd, 0.0)))) {
+      std::max(spread, kDisagreeingSds * std::hypot(found.sd, std::fmax(pair.delay.sd, 0.0)))) {
     demote(pair, Status::ambiguous, "left_start");
   }
   pair.modes[0].weight = found.weight;
   pair.modes.insert(pair.modes.end(), search.modes.begin() + 1, search.modes.end());
 }
 
-void judge_shifted_pair(const Problem& problem, PairResult& pair) {
-  const double delay = pair.delay.mean;
-  const double overlap = Overlap(problem.lens, pair.pair).fraction(delay);
-  pair.modes = {{delay, delay, pair.delay.sd, 1, kUnknown, overlap, overlap < kLeastShiftOverlap}};
-  if (pair.modes[0].margin) demote(pair, Status::unconstrained, "low_overlap");
-  const auto range = problem.settings.get<DelayOptions>().range;
-  if (range && pair.pair.first == 0 && !range->contains(delay)) {
-    demote(pair, Status::unconstrained, "outside_range");
+MethodResult result_without_overlap(const Lens& lens) {
+  MethodResult result;
+  for (const ImagePair pair : image_pairs(lens)) {
+    result.pairs.push_back({pair, {}, kUnknown, Status::unconstrained, {"no_overlap"}, {}, {}, {}});
   }
+  return result;
 }
 
 }  // namespace
@@ -124,6 +120,7 @@ MethodResult curve_shifting_result(const Problem& problem, const ShiftPlan& plan
   Delays delays{0.0};
   for (std::size_t p = 0; p < pairs.size(); ++p) {
     const StartScatter scatter = scatter_of_starts(column_of(from_starts, p), plan.variants.size());
+    if (std::isnan(scatter.mean)) return result_without_overlap(lens);
     PairResult& pair = result.pairs.emplace_back();
     pair.pair = pairs[p];
     pair.delay.mean = pair.delay.q50 = pair.peak = scatter.mean;
@@ -158,7 +155,7 @@ MethodResult curve_shifting_result(const Problem& problem, const ShiftPlan& plan
   }
   for (std::size_t p = 0; p < pairs.size(); ++p) {
     if (mocks.empty()) demote(result.pairs[p], Status::unconstrained, "no_error_bar");
-    judge_shifted_pair(problem, result.pairs[p]);
+    result.pairs[p].modes = {judge_as_one_mode(problem, result.pairs[p])};
     if (plan.search.empty()) continue;
     inherit_from_search(plan.search[p], plan.setup.natural_spread, result.pairs[p]);
   }
