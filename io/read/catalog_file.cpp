@@ -1,0 +1,206 @@
+// A catalog: a table that lists files, with the options of their lenses.
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <unordered_map>
+
+#include "io/read/limits.h"
+#include "io/read/listing.h"
+#include "io/read/schema.h"
+#include "io/read/text.h"
+
+namespace lenslag::reading {
+namespace {
+
+constexpr std::string_view kRangeKey = "delay.range";
+constexpr std::string_view kRangeLow = "low";
+constexpr std::string_view kRangeHigh = "high";
+
+// A title with a dot is an option's key; the command line's flags have short forms.
+std::string option_key(const std::string& title) {
+  static const std::map<std::string_view, std::string_view> short_forms{
+      {"delayrange", kRangeKey},     {"range", kRangeKey},        {"delaymin", kRangeLow},
+      {"mindelay", kRangeLow},       {"delaymax", kRangeHigh},    {"maxdelay", kRangeHigh},
+      {"step", "delay.step"},        {"delaystep", "delay.step"}, {"order", "model.order"},
+      {"modelorder", "model.order"}, {"carma", "model.carma"},    {"unit", "read.unit"},
+      {"method", "run.method"},      {"seed", "run.seed"},        {"mocks", "mocks.count"}};
+  const auto found = short_forms.find(plain_name(title));
+  if (found != short_forms.end()) return std::string(found->second);
+  const std::size_t dot = title.find('.');
+  const bool dotted = dot != std::string::npos && dot > 0 && dot + 1 < title.size() &&
+                      is_letter(title[dot + 1]) && title.find(' ') == std::string::npos;
+  return dotted ? lower(title) : "";
+}
+
+// Undoes what spreadsheets and data frames do to numbers: 0,5 and 3.0.
+std::string option_value(const std::string& key, std::string value) {
+  if (key.starts_with("delay.") || key == kRangeLow || key == kRangeHigh) {
+    std::ranges::replace(value, ',', '.');
+    for (std::size_t at = 0; (at = value.find("−")) != std::string::npos;)
+      value.replace(at, 3, "-");
+  }
+  const std::optional<Number> number = parse_number(value);
+  const bool single = key == "model.order" || value.find(',') == std::string::npos;
+  if (number && single && number->mark != DecimalMark::detect)
+    return fmt::format("{}", number->value);
+  return value;
+}
+
+class CatalogReader {
+ public:
+  CatalogReader(const Table& table, const ReadOptions& options, std::vector<std::string>& notices)
+      : table_(table), options_(options), rows_(table) {
+    if (table.header.empty()) columns_[Role::file] = 0;
+    std::vector<std::string> unused;
+    for (int i = 0; i < std::ssize(table.header); ++i) {
+      const std::string& title = table.header[i];
+      const Role role = parse_column_name(title).role;
+      if (std::string key = option_key(title); !key.empty()) {
+        keys_.emplace_back(i, std::move(key));
+      } else if (role >= Role::lens && role <= Role::file && !columns_.contains(role)) {
+        columns_[role] = i;
+      } else if (!title.empty()) {
+        unused.push_back(quote(title));
+      }
+    }
+    if (!unused.empty()) {
+      notices.push_back(fmt::format("{}: these columns are not options, and are not used: {}",
+                                    as_utf8(table.source->path()), fmt::join(unused, ", ")));
+    }
+  }
+
+  std::vector<Draft> read() {
+    while (rows_.next()) read_row();
+    for (Draft& draft : drafts_) label_pieces(draft, options_.group);
+    return std::move(drafts_);
+  }
+
+ private:
+  struct Indexed {
+    std::vector<Piece> pieces;
+    std::unordered_map<std::string, std::size_t> by_lens;
+  };
+
+  std::string cell(Role role) const {
+    const auto found = columns_.find(role);
+    return found == columns_.end() ? "" : cell_text(rows_.cell(found->second));
+  }
+
+  std::map<std::string, std::string> row_options() const {
+    std::map<std::string, std::string> values;
+    for (const auto& [column, key] : keys_) {
+      const std::string value = cell_text(rows_.cell(column));
+      // To an option, "none" is a word like any other.
+      if (is_missing(value) && (value != "none" || key.starts_with("delay."))) continue;
+      values[key] = option_value(key, value);
+    }
+    const auto low = values.extract(std::string(kRangeLow));
+    const auto high = values.extract(std::string(kRangeHigh));
+    if (low.empty() != high.empty()) rows_.fail("give both delay_min and delay_max, or neither");
+    if (!low.empty()) values[std::string(kRangeKey)] = low.mapped() + ":" + high.mapped();
+    return values;
+  }
+
+  // Relative to the catalog.
+  std::string resolve(std::string file) const {
+    const auto folder = std::filesystem::path(table_.source->path()).parent_path();
+    std::error_code ignored;
+    if (!std::filesystem::exists(folder / file, ignored)) std::ranges::replace(file, '\\', '/');
+    return (folder / file).string();
+  }
+
+  // The columns that name a long table's lenses must be known before its lenses are.
+  const Indexed& index(const std::string& path, const std::map<std::string, std::string>& own) {
+    ReadOptions options = options_;
+    std::string signature = path;
+    for (const auto& [key, list] :
+         {std::pair{"read.header", &options.header}, {"read.columns", &options.columns}}) {
+      const auto found = own.find(key);
+      if (found == own.end()) continue;
+      Cells items;
+      split_cells(found->second, ',', items);
+      list->assign(items.begin(), items.end());
+      signature += '\n' + found->second;
+    }
+    const auto [place, added] = indexed_.try_emplace(signature);
+    Indexed& file = place->second;
+    if (added) {
+      file.pieces = index_file(path, options);
+      for (std::size_t i = 0; i < file.pieces.size(); ++i)
+        file.by_lens[file.pieces[i].part.lens] = i;
+    }
+    return file;
+  }
+
+  void read_row() {
+    const std::string file = cell(Role::file);
+    if (parse_column_name(file).role == Role::file) return;  // the header again
+    if (filled_width(rows_.cells()) > table_.width) rows_.require_width();
+    if (file.empty()) {
+      if (filled_width(rows_.cells()) <= 1 && cell(Role::lens).find(' ') != std::string::npos)
+        return;
+      rows_.fail("the row names no file");
+    }
+    const std::string name = cell(Role::lens);
+    const std::map<std::string, std::string> own = row_options();
+    const std::string path = resolve(file);
+    const Indexed& indexed = index(path, own);
+    if (name.empty() || indexed.pieces.size() == 1) {
+      for (const Piece& piece : indexed.pieces) {
+        add(!name.empty()             ? name
+            : piece.part.lens.empty() ? file_stem(path)
+                                      : piece.part.lens,
+            piece, own);
+      }
+    } else if (const auto found = indexed.by_lens.find(name); found != indexed.by_lens.end()) {
+      add(name, indexed.pieces[found->second], own);
+    } else {
+      add(name,
+          failed_piece(
+              path, InputError(fmt::format("{}: it has no lens {}", as_utf8(path), quote(name)))),
+          own);
+    }
+  }
+
+  // Rows that give the same name are the files of one lens.
+  void add(const std::string& name, Piece piece, const std::map<std::string, std::string>& own) {
+    if (name.size() > kMaxNameBytes || drafts_.size() == kMaxLenses) {
+      rows_.fail(fmt::format("beyond the limits of {} lenses and {} bytes a name", kMaxLenses,
+                             kMaxNameBytes));
+    }
+    const std::string identity = cell(Role::lens).empty() ? name + '\n' + piece.path : name;
+    const auto [place, added] = numbers_.try_emplace(identity, drafts_.size());
+    if (added) drafts_.push_back({name, {}, {}});
+    Draft& draft = drafts_[place->second];
+    for (const auto& [key, value] : own) {
+      const std::string& held = draft.options.try_emplace(key, value).first->second;
+      if (held != value) {
+        rows_.fail(fmt::format("lens {} has {} = {} here, but {} in an earlier row", quote(name),
+                               key, quote(value), quote(held)));
+      }
+    }
+    piece.part.image = cell(Role::image);
+    piece.part.band = cell(Role::band);
+    piece.part.telescope = cell(Role::telescope);
+    if (std::ranges::count(draft.pieces, piece.path, &Piece::path) == 0)
+      draft.pieces.push_back(std::move(piece));
+  }
+
+  const Table& table_;
+  const ReadOptions& options_;
+  RowReader rows_;
+  std::map<Role, int> columns_;
+  std::vector<std::pair<int, std::string>> keys_;
+  std::unordered_map<std::string, Indexed> indexed_;
+  std::unordered_map<std::string, std::size_t> numbers_;
+  std::vector<Draft> drafts_;
+};
+
+}  // namespace
+
+std::vector<Draft> read_catalog(const Table& table, const ReadOptions& options,
+                                std::vector<std::string>& notices) {
+  return CatalogReader(table, options, notices).read();
+}
+
+}  // namespace lenslag::reading

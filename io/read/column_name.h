@@ -1,0 +1,38 @@
+// What a column's name says about it.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/read/read_options.h"
+
+namespace lenslag::reading {
+
+enum class Role : std::uint8_t { other, time, lens, image, band, telescope, file, value, error };
+
+struct ColumnName {
+  Role role = Role::other;
+  int rank = 0;  // of several columns with one role, the lowest is used
+  StatedUnit quantity = StatedUnit::detect;
+  std::vector<std::string> labels;  // the other words: A and 5 in magerr_A_5
+  std::string unit;                 // from brackets at the end
+};
+
+ColumnName parse_column_name(std::string_view title);
+
+// Lower case, with letters and digits alone and without the unit.
+std::string plain_name(std::string_view title);
+
+// A to H with an optional digit.
+bool is_image_name(std::string_view name);
+bool is_band_name(std::string_view name);
+// By wavelength where both are known.
+bool band_less(std::string_view a, std::string_view b);
+
+StatedUnit quantity_of_unit(std::string_view unit);
+// To days, magnitudes or janskys; 1 for any other unit.
+double unit_factor(std::string_view unit);
+
+}  // namespace lenslag::reading

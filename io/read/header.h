@@ -1,0 +1,26 @@
+// Finds a table's separator, its header and its first row among titles and comments.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "io/read/table.h"
+
+namespace lenslag::reading {
+
+Table find_layout(const std::shared_ptr<const Source>& source);
+
+// What follows the mark, if the line is a comment.
+std::optional<std::string_view> comment_text(std::string_view line);
+
+// Without a byte-order mark, which joined files have in mid-file too.
+std::string_view without_mark(std::string_view line);
+
+// A number or a date.
+bool is_datum(std::string_view cell);
+
+// Whether these names have a column of times and one of measurements.
+bool names_light_curves(const Cells& names);
+
+}  // namespace lenslag::reading

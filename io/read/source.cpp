@@ -1,0 +1,183 @@
+#include "io/read/source.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+#include <tuple>
+#include <utility>
+
+#include "io/read/catalog.h"
+#include "io/read/limits.h"
+#include "io/read/text.h"
+#include "io/read/unpack.h"
+
+namespace lenslag::reading {
+namespace {
+
+constexpr std::size_t kSignatureBytes = 512;
+constexpr std::size_t kFirstChunk = 8 << 10;
+constexpr std::size_t kLargestChunk = 256 << 10;
+
+std::string system_cause() { return std::generic_category().message(errno); }
+
+// Empty for text.
+std::string_view foreign_format(std::string_view start) {
+  using namespace std::string_view_literals;
+  if (start.starts_with("PK\3\4") || start.starts_with("\xD0\xCF\x11\xE0")) {
+    return "a spreadsheet or zip archive: unpack it, or save it as CSV";
+  }
+  if (start.starts_with("\x89HDF")) return "an HDF5 file, not a light curve";
+  if (start.starts_with("PAR1")) return "a Parquet file: save it as CSV or FITS";
+  if (start.starts_with("BZh9") || start.starts_with("\xFD\x37zXZ") ||
+      start.starts_with("\x28\xB5\x2F\xFD")) {
+    return "compressed with something other than gzip: unpack it";
+  }
+  if (start.starts_with("<?xml") || start.starts_with("<!DOCTYPE")) {
+    return "XML or HTML: save the table as CSV, ECSV or FITS";
+  }
+  if (start.find("\0"sv) != std::string_view::npos) return "binary data, not a table";
+  return {};
+}
+
+// The first CR or LF, or the size.
+std::size_t find_line_end(std::string_view text) {
+  // In windows, so that a file with one kind of line end is not searched to its end for the other.
+  constexpr std::size_t kWindow = 256;
+  for (std::size_t from = 0; from < text.size(); from += kWindow) {
+    const std::string_view window = text.substr(from, kWindow);
+    const std::size_t feed = window.find('\n');
+    const std::size_t first = std::min(feed, window.substr(0, feed).find('\r'));
+    if (first != std::string_view::npos) return from + first;
+  }
+  return text.size();
+}
+
+}  // namespace
+
+Source::Descriptor::~Descriptor() {
+  if (number >= 0) close(number);
+}
+
+std::shared_ptr<const Source> Source::open(const std::string& path) {
+  struct stat status {};
+  const bool exists = stat(path.c_str(), &status) == 0;
+  const auto version =
+      std::tuple(status.st_ino, status.st_size, status.st_ctim.tv_sec, status.st_ctim.tv_nsec);
+  thread_local std::shared_ptr<const Source> kept;
+  thread_local std::remove_const_t<decltype(version)> kept_version;
+  if (exists && kept && kept->path() == path && kept_version == version) return kept;
+
+  kept.reset();
+  auto source = std::make_shared<const Source>(path);
+  if (source->in_memory_ && source->size() > kLargestChunk) {
+    kept = source;
+    kept_version = version;
+  }
+  return source;
+}
+
+Source::Source(std::string path) : path_(std::move(path)) {
+  // Opening a pipe would otherwise wait for a writer.
+  file_.number = ::open(path_.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+  struct stat status {};
+  if (file_.number < 0 || fstat(file_.number, &status) != 0) fail(system_cause());
+  if (!S_ISREG(status.st_mode)) fail("not a regular file: each rank must be able to open it");
+  size_ = status.st_size;
+  if (size_ > kMaxFileBytes) {
+    fail(fmt::format("larger than the limit of {} MiB: split it", kMaxFileBytes / kMiB));
+  }
+  std::string start;
+  append_to(start, 0, kSignatureBytes);
+  if (is_gzip(start) || is_fits(start) || is_wide_text(start)) {
+    unpack(start);
+    start = text_.substr(0, kSignatureBytes);
+  }
+  if (size_ == 0) fail("the file is empty");
+  if (const std::string_view format = foreign_format(start); !format.empty()) {
+    fail(fmt::format("this is {}", format));
+  }
+}
+
+void Source::unpack(std::string_view start) {
+  if (size_ > kMaxUnpackedBytes) fail_unpacked_size(*this);
+  if (is_gzip(start)) {
+    text_ = gunzip(*this);
+  } else {
+    append_to(text_, 0, size_);
+  }
+  if (is_fits(text_)) {
+    text_ = fits_as_text(*this, text_);
+    from_fits_ = true;
+  } else if (is_wide_text(text_)) {
+    text_ = decode_text(text_);
+  }
+  size_ = text_.size();
+  in_memory_ = true;
+}
+
+void Source::append_to(std::string& text, std::uint64_t offset, std::size_t length) const {
+  if (offset >= size_) return;
+  length = std::min<std::uint64_t>(length, size_ - offset);
+  if (in_memory_) {
+    text.append(text_, offset, length);
+    return;
+  }
+  const std::size_t start = text.size();
+  text.resize(start + length);
+  for (std::size_t done = 0; done < length;) {
+    const ssize_t count = pread(file_.number, &text[start + done], length - done, offset + done);
+    if (count < 0 && errno == EINTR) continue;
+    if (count <= 0) fail(count < 0 ? system_cause() : "the file shrank while it was read");
+    done += count;
+  }
+}
+
+void Source::fail(std::string_view cause) const {
+  throw InputError(fmt::format("{}: {}", as_utf8(path_), cause));
+}
+
+void Source::fail(std::uint64_t line, std::string_view cause) const {
+  if (!from_fits_) throw InputError(fmt::format("{}:{}: {}", as_utf8(path_), line, cause));
+  fail(line <= 1 ? std::string(cause) : fmt::format("row {}: {}", line - 1, cause));
+}
+
+void LineReader::seek(Span span) {
+  end_ = std::min(span.end, source_.size());
+  current_ = {span.begin, span.begin, span.line - 1};
+  buffer_.clear();
+  used_ = 0;
+  chunk_ = kFirstChunk;
+}
+
+bool LineReader::next() {
+  const std::uint64_t begin = current_.end;
+  if (begin >= end_) return false;
+  std::string_view rest;
+  std::size_t length = 0;
+  while (true) {
+    rest = std::string_view(buffer_).substr(used_);
+    length = find_line_end(rest);
+    if (length > kMaxLineBytes) {
+      source_.fail(current_.line + 1,
+                   fmt::format("the line is longer than the limit of {} bytes", kMaxLineBytes));
+    }
+    // The byte after a CR decides whether the line ends there.
+    const std::uint64_t unread = end_ - begin - rest.size();
+    if (length + 1 < rest.size() || unread == 0) break;
+    buffer_.erase(0, std::exchange(used_, 0));
+    source_.append_to(buffer_, end_ - unread, std::min<std::uint64_t>(chunk_, unread));
+    chunk_ = std::min(2 * chunk_, kLargestChunk);
+  }
+  const std::size_t taken =
+      std::min(rest.size(), length + (rest.substr(length).starts_with("\r\n") ? 2 : 1));
+  text_ = rest.substr(0, length);
+  used_ += taken;
+  current_ = {begin, begin + taken, current_.line + 1};
+  return true;
+}
+
+}  // namespace lenslag::reading

@@ -1,0 +1,75 @@
+// A file as lines of narrow text, whatever its packing, encoding and line ends.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace lenslag::reading {
+
+// Whole lines of a source.
+struct Span {
+  std::uint64_t begin = 0;
+  std::uint64_t end = std::numeric_limits<std::uint64_t>::max();
+  std::uint64_t line = 1;  // the number of the first
+  bool operator==(const Span&) const = default;
+};
+
+// Plain text stays on disk, so that a table of any size costs little memory. Throws InputError.
+class Source {
+ public:
+  // The last file that had to be unpacked is kept, as its other lenses are likely to follow.
+  static std::shared_ptr<const Source> open(const std::string& path);
+
+  explicit Source(std::string path);
+  Source(const Source&) = delete;
+  Source& operator=(const Source&) = delete;
+
+  const std::string& path() const { return path_; }
+  std::uint64_t size() const { return size_; }
+  void append_to(std::string& text, std::uint64_t offset, std::size_t length) const;
+
+  [[noreturn]] void fail(std::string_view cause) const;
+  [[noreturn]] void fail(std::uint64_t line, std::string_view cause) const;
+
+ private:
+  struct Descriptor {
+    int number = -1;
+    ~Descriptor();
+  };
+
+  void unpack(std::string_view start);
+
+  std::string path_;
+  Descriptor file_;
+  std::uint64_t size_ = 0;
+  bool in_memory_ = false;
+  bool from_fits_ = false;
+  std::string text_;
+};
+
+class LineReader {
+ public:
+  explicit LineReader(const Source& source, Span span = {}) : source_(source) { seek(span); }
+
+  void seek(Span span);
+  bool next();
+
+  // Valid until the next call of `next`.
+  std::string_view text() const { return text_; }
+  // With its line end.
+  Span span() const { return current_; }
+
+ private:
+  const Source& source_;
+  std::uint64_t end_ = 0;
+  std::string buffer_;
+  std::size_t used_ = 0;
+  std::size_t chunk_ = 0;
+  std::string_view text_;
+  Span current_;
+};
+
+}  // namespace lenslag::reading

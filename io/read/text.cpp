@@ -1,0 +1,165 @@
+#include "io/read/text.h"
+
+#include <array>
+
+namespace lenslag {
+namespace reading {
+namespace {
+
+struct WideEncoding {
+  std::size_t width = 1;
+  bool big_endian = false;
+};
+
+WideEncoding detect_wide_encoding(std::string_view start) {
+  using namespace std::string_view_literals;
+  if (start.starts_with("\xFF\xFE\0\0"sv)) return {4, false};
+  if (start.starts_with("\0\0\xFE\xFF"sv)) return {4, true};
+  if (start.starts_with("\xFF\xFE")) return {2, false};
+  if (start.starts_with("\xFE\xFF")) return {2, true};
+  // Without a mark, ASCII text shows as a zero in every other byte.
+  if (start.size() < 8) return {};
+  for (const std::size_t zero : {0U, 1U}) {
+    bool alternates = true;
+    for (std::size_t i = 0; i < 8; ++i) alternates &= (start[i] == 0) == (i % 2 == zero);
+    if (alternates) return {2, zero == 0};
+  }
+  return {};
+}
+
+void append_utf8(std::string& text, char32_t code) {
+  if (code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) code = 0xFFFD;
+  if (code < 0x80) {
+    text += static_cast<char>(code);
+    return;
+  }
+  const int following = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  text += static_cast<char>((0xFF80U >> following) | (code >> (6 * following)));
+  for (int i = following - 1; i >= 0; --i) {
+    text += static_cast<char>(0x80 | ((code >> (6 * i)) & 0x3F));
+  }
+}
+
+std::string narrow(std::string_view bytes, WideEncoding encoding) {
+  const std::size_t count = bytes.size() / encoding.width;
+  const auto unit = [&](std::size_t index) {
+    char32_t code = 0;
+    for (std::size_t i = 0; i < encoding.width; ++i) {
+      const std::size_t byte = encoding.big_endian ? i : encoding.width - 1 - i;
+      code = code << 8 | static_cast<unsigned char>(bytes[index * encoding.width + byte]);
+    }
+    return code;
+  };
+  std::string text;
+  text.reserve(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    char32_t code = unit(i);
+    if (code >> 10 == 0x36 && i + 1 < count && unit(i + 1) >> 10 == 0x37) {
+      code = 0x10000 + ((code & 0x3FF) << 10) + (unit(++i) & 0x3FF);
+    }
+    if (code != 0xFEFF) append_utf8(text, code);
+  }
+  return text;
+}
+
+bool is_valid_utf8(std::string_view text) {
+  for (std::size_t i = 0; i < text.size();) {
+    const auto lead = static_cast<unsigned char>(text[i++]);
+    if (lead < 0x80) continue;
+    if (lead < 0xC2 || lead > 0xF4) return false;
+    const int following = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
+    char32_t code = lead & (0x3F >> following);
+    for (int k = 0; k < following; ++k) {
+      if (i == text.size() || (text[i] & 0xC0) != 0x80) return false;
+      code = code << 6 | (text[i++] & 0x3F);
+    }
+    constexpr std::array<char32_t, 4> kSmallest{0, 0x80, 0x800, 0x10000};
+    if (code < kSmallest[following] || code > 0x10FFFF || code >> 11 == 0x1B) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+bool is_wide_text(std::string_view start) { return detect_wide_encoding(start).width > 1; }
+
+std::string as_utf8(std::string_view text) {
+  if (is_valid_utf8(text)) return std::string(text);
+  // Where Windows-1252 differs from Latin-1: the bytes from 0x80 to 0x9F.
+  constexpr std::u16string_view kWindows = u"€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
+  std::string converted;
+  for (const char c : text) {
+    const auto byte = static_cast<unsigned char>(c);
+    append_utf8(converted, byte >= 0x80 && byte < 0xA0 ? kWindows[byte - 0x80] : byte);
+  }
+  return converted;
+}
+
+std::string quote(std::string_view text) {
+  constexpr std::size_t kShown = 60;
+  std::size_t length = std::min(text.size(), kShown);
+  while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;
+  std::string shown = as_utf8(text.substr(0, length));
+  std::ranges::replace_if(
+      shown, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
+  return "'" + shown + (length < text.size() ? "...'" : "'");
+}
+
+std::string_view trim(std::string_view text) {
+  constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
+  for (std::size_t before = 0; before != text.size();) {
+    while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+    while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
+    before = text.size();
+    if (text.empty() || ((text.front() | text.back()) & 0x80) == 0) break;
+    for (const std::string_view blank : {kNoBreakSpace, kUtf8Mark}) {
+      if (text.starts_with(blank)) text.remove_prefix(blank.size());
+      if (text.ends_with(blank)) text.remove_suffix(blank.size());
+    }
+  }
+  return text;
+}
+
+std::string lower(std::string_view text) {
+  std::string lowered(text);
+  for (char& c : lowered) {
+    if (is_upper(c)) c = static_cast<char>(c - 'A' + 'a');
+  }
+  return lowered;
+}
+
+bool natural_less(std::string_view a, std::string_view b) {
+  const auto take_number = [](std::string_view& text) {
+    while (text.starts_with('0')) text.remove_prefix(1);
+    const std::string_view digits(text.begin(), std::ranges::find_if_not(text, is_digit));
+    text.remove_prefix(digits.size());
+    return std::pair(digits.size(), digits);
+  };
+  std::string_view x = a;
+  std::string_view y = b;
+  while (!x.empty() && !y.empty()) {
+    if (is_digit(x.front()) && is_digit(y.front())) {
+      const auto first = take_number(x);
+      const auto second = take_number(y);
+      if (first != second) return first < second;
+    } else if (x.front() != y.front()) {
+      return x < y;
+    } else {
+      x.remove_prefix(1);
+      y.remove_prefix(1);
+    }
+  }
+  return x.empty() && y.empty() ? a < b : x.empty();
+}
+
+}  // namespace reading
+
+std::string decode_text(std::string_view bytes) {
+  if (const auto encoding = reading::detect_wide_encoding(bytes); encoding.width > 1) {
+    return reading::narrow(bytes, encoding);
+  }
+  if (bytes.starts_with(reading::kUtf8Mark)) bytes.remove_prefix(reading::kUtf8Mark.size());
+  return reading::as_utf8(bytes);
+}
+
+}  // namespace lenslag

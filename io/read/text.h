@@ -1,0 +1,45 @@
+// Encodings, and small operations on text.
+#pragma once
+
+#include <algorithm>
+#include <initializer_list>
+#include <string>
+#include <string_view>
+
+namespace lenslag {
+
+// UTF-8 without a byte-order mark, from UTF-8, UTF-16, UTF-32 or Windows-1252 (Latin-1).
+std::string decode_text(std::string_view bytes);
+
+namespace reading {
+
+inline constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
+
+// Whether bytes that start like this are UTF-16 or UTF-32.
+bool is_wide_text(std::string_view start);
+
+// Text that is not valid UTF-8 is taken as Windows-1252.
+std::string as_utf8(std::string_view text);
+
+// Short and free of control characters, in quotes: for messages.
+std::string quote(std::string_view text);
+
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+inline bool is_upper(char c) { return c >= 'A' && c <= 'Z'; }
+inline bool is_lower(char c) { return c >= 'a' && c <= 'z'; }
+inline bool is_letter(char c) { return is_upper(c) || is_lower(c); }
+inline bool is_space(char c) { return c == ' ' || c == '\t'; }
+
+inline bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words) {
+  return std::ranges::find(words, text) != words.end();
+}
+
+// Also removes no-break spaces and stray byte-order marks.
+std::string_view trim(std::string_view text);
+std::string lower(std::string_view text);
+
+// Runs of digits compare as numbers: pair2 comes before pair10.
+bool natural_less(std::string_view a, std::string_view b);
+
+}  // namespace reading
+}  // namespace lenslag
