@@ -49,7 +49,7 @@ class LensModel final : public Likelihood {
   std::vector<double> draw_linear(std::span<const double> points, RandomStream& random);
   std::vector<double> draw_linear_at(std::span<const double> point, std::size_t count,
                                      RandomStream& random);
-  // The coefficients above are for centred magnitudes and Legendre polynomials in scaled time.
+  // The coefficients above are for centred magnitudes and polynomials orthonormal over a curve.
   // This gives the paper's: mu, and the coefficients of powers of (t - delay).
   std::vector<double> raw_linear(std::span<const double> point,
                                  std::span<const double> coefficients) const;

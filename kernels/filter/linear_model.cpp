@@ -5,7 +5,6 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "kernels/lens/sampling.h"
 #include "kernels/support/statistics.h"
 
 namespace lenslag {
@@ -31,25 +30,11 @@ int polynomial_order(const Lens& lens, const Curve& curve, const ModelOptions& o
   return order;
 }
 
-// The coefficients, lowest power first, of the Legendre polynomials in x = scale u + shift.
-std::vector<std::vector<double>> legendre_powers(int order, double scale, double shift) {
-  std::vector<std::vector<double>> powers(order + 1, std::vector<double>(order + 1));
-  powers[0][0] = 1;
-  for (int n = 1; n <= order; ++n) {
-    for (int k = 0; k <= n; ++k) {
-      const double times_x = shift * powers[n - 1][k] + (k > 0 ? scale * powers[n - 1][k - 1] : 0);
-      powers[n][k] = ((2 * n - 1) * times_x - (n > 1 ? (n - 1) * powers[n - 2][k] : 0)) / n;
-    }
-  }
-  return powers;
-}
-
 }  // namespace
 
 LinearModel::LinearModel(const Lens& magnitudes, const ModelOptions& options,
                          std::span<const double> surprises)
-    : campaign_(campaign(magnitudes)), first_points_{0} {
-  campaign_.high = std::max(campaign_.high, campaign_.low + 1);
+    : first_points_{0} {
   std::vector<double> centred;
   for (const Curve& curve : magnitudes.curves) {
     first_points_.push_back(first_points_.back() + curve.size());
@@ -98,18 +83,15 @@ void LinearModel::add_polynomial(const Lens& lens, std::size_t c, int order, dou
   // The band's mean is the constant term of its first curve.
   const int lowest = &*std::ranges::find(lens.curves, curve.band, &Curve::band) == &curve ? 1 : 0;
   if (order < lowest) return;
-  polynomials_.push_back({curve.image, size(), lowest, order,
+  const PolynomialBasis basis(curve.time, order);
+  polynomials_.push_back({basis, curve.image, size(), lowest, order,
                           curve_centres_[c] - band_centres_[curve.band], curve.band});
   const std::string suffix =
       "_" + lens.images[curve.image] + (lens.bands.size() > 1 ? "_" + lens.bands[curve.band] : "");
-  const auto powers = legendre_powers(order, 1, 0);
+  const std::vector<std::vector<double>> values = basis.values(curve.time);
   for (int n = lowest; n <= order; ++n) {
     std::vector<double>& column = add_column("beta" + std::to_string(n) + suffix, prior_sd);
-    for (std::size_t i = 0; i < curve.size(); ++i) {
-      const double x = 2 * (curve.time[i] - campaign_.low) / campaign_.width() - 1;
-      double& value = column[first_points_[c] + i];
-      for (int k = n; k >= 0; --k) value = value * x + powers[n][k];
-    }
+    std::ranges::copy(values[n], column.begin() + first_points_[c]);
   }
 }
 
@@ -186,9 +168,7 @@ std::vector<double> LinearModel::raw(std::span<const double> coefficients,
   }
   std::vector<double> moved(band_centres_.size());
   for (const Polynomial& polynomial : polynomials_) {
-    const double scale = 2 / campaign_.width();
-    const auto powers = legendre_powers(polynomial.order, scale,
-                                        scale * (delays[polynomial.image] - campaign_.low) - 1);
+    const auto powers = polynomial.basis.powers(delays[polynomial.image]);
     const auto column = [&](int n) {
       return polynomial.first_column + n - polynomial.lowest_order;
     };

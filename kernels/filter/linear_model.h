@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kernels/filter/model_options.h"
+#include "kernels/filter/polynomial_basis.h"
 #include "kernels/lens/lens.h"
 
 namespace lenslag {
@@ -35,6 +36,7 @@ class LinearModel {
 
  private:
   struct Polynomial {
+    PolynomialBasis basis;
     int image = 0;
     std::size_t first_column = 0;
     int lowest_order = 0;
@@ -49,7 +51,6 @@ class LinearModel {
   void add_telescope_offsets(const Lens& lens, int image);
   void add_shared_noise(const Lens& lens, ImagePair pair, std::span<const double> surprises);
 
-  Interval campaign_;
   std::vector<std::size_t> first_points_;  // by curve, then the number of points
   std::vector<double> curve_centres_;
   std::vector<double> band_centres_;

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
+#include <algorithm>
 #include <cmath>
 
 #include "kernels/filter/source_draw.h"
@@ -60,7 +61,14 @@ class DenseSystem {
     return loadings;
   }
 
-  void transition(double step, MatrixXd& matrix) {
+  // Walks start at the first observation, however early the first query is.
+  void start_walks(std::span<const StateEvent> events) {
+    const auto first = std::ranges::find_if(events, [](const StateEvent& e) { return e.curve >= 0; });
+    if (first != events.end()) walks_begin_ = first->time;
+  }
+
+  void transition(double from, double to, MatrixXd& matrix) {
+    const double step = to - from;
     LaneValues steps;
     steps.fill(step);
     system_.source->transitions({&steps, 1}, entries_);
@@ -73,16 +81,17 @@ class DenseSystem {
     for (const LaneValues& rate : system_.decay_rates) {
       matrix.diagonal()(i++) = std::exp(-rate[0] * step);
     }
-    for (; i < size_; i += 2) matrix(i, i + 1) = step;
+    for (; i < size_; i += 2) matrix(i, i + 1) = to > walks_begin_ ? step : 0;
   }
 
-  void predict(double step, const MatrixXd& transition, MatrixXd& covariance) {
+  void predict(const MatrixXd& transition, MatrixXd& covariance) {
     covariance -= stationary_;
     work_.noalias() = transition.lazyProduct(covariance);
     covariance.noalias() = work_.lazyProduct(transition.transpose());
     covariance += stationary_;
     Index i = first_walk();
     for (const LaneValues& q : system_.walk_diffusions) {
+      const double step = transition(i, i + 1);
       covariance(i, i) += q[0] * step * step * step / 3;
       covariance(i, i + 1) += q[0] * step * step / 2;
       covariance(i + 1, i) += q[0] * step * step / 2;
@@ -100,6 +109,7 @@ class DenseSystem {
   MatrixXd stationary_;
   std::vector<LaneValues> entries_;
   MatrixXd work_;
+  double walks_begin_ = -INFINITY;
 };
 
 // One column a time. The pivoted factorisation copes with the singular noise of a zero step.
@@ -112,9 +122,9 @@ MatrixXd draw_prior_states(DenseSystem& dense, std::span<const double> times,
   VectorXd noise(dense.size());
   for (Index i = 0; i < states.cols(); ++i) {
     if (i > 0) {
-      dense.transition(times[i] - times[i - 1], transition);
+      dense.transition(times[i - 1], times[i], transition);
       covariance.setZero();
-      dense.predict(times[i] - times[i - 1], transition, covariance);
+      dense.predict(transition, covariance);
     }
     factors.compute(covariance);
     for (Index k = 0; k < noise.size(); ++k) {
@@ -135,6 +145,7 @@ struct PriorDraw {
 };
 
 PriorDraw draw_prior(DenseSystem& dense, std::span<const StateEvent> events, RandomStream& random) {
+  dense.start_walks(events);
   std::vector<double> times;
   for (const StateEvent& event : events) times.push_back(event.time);
   PriorDraw draw{draw_prior_states(dense, times, random), std::vector<double>(events.size())};
@@ -167,8 +178,8 @@ ForwardPass filter_forward(DenseSystem& dense, std::span<const StateEvent> event
   for (Index i = 0; i < count; ++i) {
     const StateEvent& event = events[i];
     if (i > 0) {
-      dense.transition(event.time - events[i - 1].time, transition);
-      dense.predict(event.time - events[i - 1].time, transition, covariance);
+      dense.transition(events[i - 1].time, event.time, transition);
+      dense.predict(transition, covariance);
       vector.noalias() = transition.lazyProduct(mean);
       mean.swap(vector);
     }
@@ -197,6 +208,7 @@ ForwardPass filter_forward(DenseSystem& dense, std::span<const StateEvent> event
 SmoothedEvents smooth_events(const StateSpace& system, std::span<const StateEvent> events,
                              std::size_t bands) {
   DenseSystem dense(system);
+  dense.start_walks(events);
   const MatrixXd curves = dense.curve_loadings();
   const MatrixXd sources = dense.source_loadings(bands);
   const std::vector<double> by_event(events.size());
@@ -228,7 +240,7 @@ SmoothedEvents smooth_events(const StateSpace& system, std::span<const StateEven
       out.source_variance[k] = std::fmax(out.source_variance[k] - cross.dot(vector), 0);
     }
     if (i == 0) break;
-    dense.transition(events[i].time - events[i - 1].time, transition);
+    dense.transition(events[i - 1].time, events[i].time, transition);
     vector.noalias() = transition.transpose().lazyProduct(gradient);
     gradient.swap(vector);
     matrix.noalias() = curvature.lazyProduct(transition);

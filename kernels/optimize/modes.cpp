@@ -72,31 +72,36 @@ Estimate estimate_from_grid(std::span<const double> grid, std::span<const double
           grid_quantile(0.975)};
 }
 
-std::vector<DelayMode> find_modes(std::span<const double> grid,
-                                  std::span<const double> log_density) {
-  const std::vector<double> masses = cell_masses(grid, log_density);
-  std::vector<DelayMode> modes;
-  const auto add_mode = [&](std::size_t begin, std::size_t peak, std::size_t end) {
-    DelayMode mode = weighted_moments(grid.subspan(begin, end - begin),
-                                      std::span(masses).subspan(begin, end - begin));
-    mode.delay = grid[peak];
-    mode.log_density = log_density[peak];
-    if (mode.weight >= kNegligibleWeight) modes.push_back(mode);
-  };
+std::vector<Basin> find_basins(std::span<const double> log_density) {
+  std::vector<Basin> basins;
   std::size_t begin = 0;
   std::size_t peak = 0;
   std::size_t valley = 0;  // the lowest point since the peak
-  for (std::size_t i = 1; i < grid.size(); ++i) {
+  for (std::size_t i = 1; i < log_density.size(); ++i) {
     if (log_density[i] < log_density[valley]) valley = i;
     if (std::min(log_density[peak], log_density[i]) - log_density[valley] >= kValleyDepth) {
-      add_mode(begin, peak, valley);
+      basins.push_back({begin, peak, valley});
       begin = valley;
       peak = valley = i;
     } else if (log_density[i] > log_density[peak]) {
       peak = valley = i;
     }
   }
-  add_mode(begin, peak, grid.size());
+  basins.push_back({begin, peak, log_density.size()});
+  return basins;
+}
+
+std::vector<DelayMode> find_modes(std::span<const double> grid,
+                                  std::span<const double> log_density) {
+  const std::vector<double> masses = cell_masses(grid, log_density);
+  std::vector<DelayMode> modes;
+  for (const auto [begin, peak, end] : find_basins(log_density)) {
+    DelayMode mode = weighted_moments(grid.subspan(begin, end - begin),
+                                      std::span(masses).subspan(begin, end - begin));
+    mode.delay = grid[peak];
+    mode.log_density = log_density[peak];
+    if (mode.weight >= kNegligibleWeight) modes.push_back(mode);
+  }
   std::stable_sort(modes.begin(), modes.end(),
                    [](const DelayMode& a, const DelayMode& b) { return a.weight > b.weight; });
   return modes;

@@ -36,6 +36,14 @@ Estimate normal_estimate(double mean, double sd);
 // The grid is sorted, and need not be even. The density need not be normalised.
 Estimate estimate_from_grid(std::span<const double> grid, std::span<const double> log_density);
 
+// Indices into a grid, from one real valley up to the next.
+struct Basin {
+  std::size_t begin = 0;
+  std::size_t peak = 0;
+  std::size_t end = 0;
+};
+std::vector<Basin> find_basins(std::span<const double> log_density);
+
 // The peaks that a real valley separates, heaviest first, without those of negligible weight.
 // `overlap` and `margin` are left for the caller, who knows the lens.
 std::vector<DelayMode> find_modes(std::span<const double> grid,
