@@ -10,6 +10,8 @@ constexpr Interval kAutoregressiveOrders{1, 8};
 
 const bool kModelOptionsRegistered = register_options<ModelOptions>();
 
+}  // namespace
+
 CarmaOrder parse_carma_order(std::string_view text) {
   const std::vector<std::string> orders = OptionTable::split(text, ',');
   if (orders.size() != 2) throw UsageError("it must be P,Q");
@@ -18,8 +20,6 @@ CarmaOrder parse_carma_order(std::string_view text) {
   if (q >= p) throw UsageError("it must be P,Q with Q below P");
   return {p, q};
 }
-
-}  // namespace
 
 void declare_options(OptionTable& table, ModelOptions& options) {
   table.add({"model.carma", "orders P,Q of the source's CARMA process; 1,0 is the DRW",

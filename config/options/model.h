@@ -8,4 +8,7 @@ namespace lenslag {
 
 void declare_options(OptionTable& table, ModelOptions& options);
 
+// "P,Q". Throws UsageError.
+CarmaOrder parse_carma_order(std::string_view text);
+
 }  // namespace lenslag

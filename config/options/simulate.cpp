@@ -6,6 +6,8 @@
 #include <cctype>
 #include <cmath>
 
+#include "config/options/model.h"
+
 namespace lenslag {
 namespace {
 
@@ -57,6 +59,15 @@ void declare_population(OptionTable& table, PopulationOptions& population) {
 }
 
 void declare_quasar(OptionTable& table, QuasarOptions& quasar) {
+  table.add({"simulate.carma", "orders P,Q of the simulated source; 1,0 is the DRW",
+             [&quasar](std::string_view text) { quasar.carma = parse_carma_order(text); },
+             [&quasar] { return fmt::format("{},{}", quasar.carma.p, quasar.carma.q); }});
+  table.add("simulate.short_timescale", quasar.short_timescale, kSimulatedTimescales,
+            "days of each autoregressive root of a CARMA source but the first, LOW:HIGH");
+  table.add("simulate.period", quasar.period, kSimulatedTimescales,
+            "if given, a CARMA source's roots are complex pairs with such periods, LOW:HIGH");
+  table.add("simulate.moving_average", quasar.moving_average, kSimulatedTimescales,
+            "days of each moving-average root of a CARMA source, LOW:HIGH");
   table.add("simulate.amplitude", quasar.amplitude, kSimulatedAmplitudes,
             "stationary sd of the source in magnitudes at 620 nm, LOW:HIGH");
   table.add("simulate.timescale", quasar.timescale, kSimulatedTimescales,
@@ -151,6 +162,9 @@ SimulateOptions simulate_options(const Settings& settings) {
   SimulateOptions options = settings.get(preset_options(settings.get<SimulateOptions>().preset));
   check_names("simulate.name", {options.name});
   check_names("simulate.bands", options.survey.bands.names);
+  if (options.survey.quasar.period && options.survey.quasar.carma.p < 2) {
+    throw UsageError("option 'simulate.period' needs a CARMA source, such as --carma 2,1");
+  }
   const PopulationOptions& population = options.survey.population;
   if (population.images.empty() ||
       std::ranges::any_of(population.images, [](double n) { return n != std::floor(n); })) {

@@ -17,7 +17,7 @@ namespace {
 
 constexpr std::string_view kTruthHeader =
     "lens,image1,image2,delay,images,points,cadence,seasons,season_length,magnitude1,magnitude2,"
-    "faint_magnitude,amplitude,tau,sigma,microlensing";
+    "faint_magnitude,amplitude,tau,sigma,microlensing,ar_timescales,periods,ma_timescales";
 
 void require_written(const std::ofstream& file, const std::filesystem::path& path) {
   if (file) return;
@@ -97,10 +97,14 @@ std::string truth_rows(const MockLens& mock) {
   const auto& [lens, truth] = mock;
   const std::string sampling = sampling_columns(lens);
   const std::string source =
-      fmt::format("{:.5g},{:.5g},{:.5g}", truth.amplitude, truth.timescale, truth.sigma());
+      fmt::format("{:.5g},{:.5g},{}", truth.amplitude, truth.timescale,
+                  truth.root_timescales.empty() ? fmt::format("{:.5g}", truth.sigma()) : "");
+  const std::string roots =
+      fmt::format("{:.5g},{:.5g},{:.5g}", fmt::join(truth.root_timescales, " "),
+                  fmt::join(truth.periods, " "), fmt::join(truth.moving_average_timescales, " "));
   if (lens.images.size() == 1) {
-    return fmt::format("{0},{1},,,{2},{3:.3f},,{3:.3f},{4},0\n", lens.name, lens.images.front(),
-                       sampling, truth.magnitudes.front(), source);
+    return fmt::format("{0},{1},,,{2},{3:.3f},,{3:.3f},{4},0,{5}\n", lens.name, lens.images.front(),
+                       sampling, truth.magnitudes.front(), source, roots);
   }
   std::string text;
   for (const ImagePair pair : image_pairs(lens)) {
@@ -108,10 +112,10 @@ std::string truth_rows(const MockLens& mock) {
     const double first = truth.magnitudes[pair.first];
     const double second = truth.magnitudes[pair.second];
     text += fmt::format(
-        "{},{},{},{},{},{:.3f},{:.3f},{:.3f},{},{:.4f}\n", lens.name, lens.images[pair.first],
+        "{},{},{},{},{},{:.3f},{:.3f},{:.3f},{},{:.4f},{}\n", lens.name, lens.images[pair.first],
         lens.images[pair.second], std::isnan(delay) ? "" : fmt::format("{:.5f}", delay), sampling,
         first, second, std::max(first, second), source,
-        std::hypot(truth.microlensing[pair.first], truth.microlensing[pair.second]));
+        std::hypot(truth.microlensing[pair.first], truth.microlensing[pair.second]), roots);
   }
   return text;
 }

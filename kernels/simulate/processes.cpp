@@ -6,13 +6,16 @@
 #include <limits>
 #include <numeric>
 
+#include "kernels/filter/carma/cascade_form.h"
+
 namespace lenslag {
 namespace {
+
+constexpr double kRoundingLevel = 1e-13;
 
 // Cholesky's factor, in the lower triangle. Library versions refuse the singular matrices that
 // repeated times and perfectly correlated bands give; here such a column becomes zero.
 void factor_semidefinite(std::span<double> matrix, std::size_t size) {
-  constexpr double kRoundingLevel = 1e-13;
   for (std::size_t column = 0; column < size; ++column) {
     const double variance = matrix[column * size + column];
     for (std::size_t row = column; row < size; ++row) {
@@ -71,6 +74,28 @@ void advance_matern(std::array<double, 2>& state, double step, RandomStream& ran
   add_correlated_noise(covariance, state, random);
 }
 
+void advance_carma(std::span<double> state, const CascadeForm& form,
+                   const CascadeForm::Matrix& transition, RandomStream& random) {
+  const std::size_t size = state.size();
+  const std::vector<double> before(state.begin(), state.end());
+  std::vector<double> renewed(size * size);
+  for (std::size_t i = 0; i < size; ++i) {
+    state[i] = std::inner_product(before.begin(), before.end(), transition[i].begin(), 0.0);
+    CascadeForm::Row kept{};
+    for (std::size_t k = 0; k < size; ++k) {
+      for (std::size_t j = 0; j < size; ++j) kept[j] += transition[i][k] * form.covariance()[k][j];
+    }
+    for (std::size_t j = 0; j <= i; ++j) {
+      renewed[i * size + j] =
+          form.covariance()[i][j] -
+          std::inner_product(kept.begin(), kept.end(), transition[j].begin(), 0.0);
+    }
+    // After a tiny step a smooth state's share is rounding error, which must not be a pivot.
+    if (renewed[i * size + i] < kRoundingLevel * form.covariance()[i][i]) renewed[i * size + i] = 0;
+  }
+  add_correlated_noise(renewed, state, random);
+}
+
 }  // namespace
 
 std::vector<double> draw_damped_walk(const BandedProcess& process, std::span<const Epoch> epochs,
@@ -104,6 +129,28 @@ std::vector<double> draw_smooth_curve(const BandedProcess& process, std::span<co
     double value = 0;
     for (int k = 0; k <= band; ++k) value += mixing[band * bands + k] * curves[k][0];
     return process.amplitudes[band] * value;
+  });
+}
+
+std::vector<double> draw_carma_curve(const CarmaProcess& shape, const BandedProcess& process,
+                                     std::span<const Epoch> epochs, RandomStream& random) {
+  const std::size_t bands = process.amplitudes.size();
+  std::vector<double> mixing = process.correlations;
+  factor_semidefinite(mixing, bands);
+  const CascadeForm form(shape);
+  const double sd = std::sqrt(form.autocovariance(0));
+  std::size_t order = 0;
+  for (const CarmaRoot& root : shape.roots()) order += root.is_pair() ? 2 : 1;
+  std::vector<std::vector<double>> states(bands, std::vector<double>(order));
+  return walk_through(epochs, [&](double step, int band) {
+    const CascadeForm::Matrix transition = form.transition(step);
+    for (std::vector<double>& state : states) advance_carma(state, form, transition, random);
+    double value = 0;
+    for (int k = 0; k <= band; ++k) {
+      value += mixing[band * bands + k] *
+               std::inner_product(states[k].begin(), states[k].end(), form.loading().begin(), 0.0);
+    }
+    return process.amplitudes[band] * value / sd;
   });
 }
 

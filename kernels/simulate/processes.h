@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "kernels/filter/carma/carma_process.h"
 #include "kernels/support/random.h"
 
 namespace lenslag {
@@ -28,6 +29,10 @@ std::vector<double> draw_damped_walk(const BandedProcess& process, std::span<con
 // the first timescale.
 std::vector<double> draw_smooth_curve(const BandedProcess& process, std::span<const Epoch> epochs,
                                       RandomStream& random);
+
+// Every band has the spectrum of `shape`, and its own stationary sd.
+std::vector<double> draw_carma_curve(const CarmaProcess& shape, const BandedProcess& process,
+                                     std::span<const Epoch> epochs, RandomStream& random);
 
 // `per_octave` to the power of the octaves between two wavelengths: always a valid matrix.
 std::vector<double> band_correlations(std::span<const double> wavelengths, double per_octave);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
+#include <optional>
 #include <stdexcept>
 #include <utility>
 
@@ -63,6 +65,31 @@ std::vector<Epoch> image_epochs(const Lens& lens, int image, double delay) {
   return epochs;
 }
 
+// Notes the roots in `truth`, whose timescale is the first.
+CarmaProcess draw_carma_shape(const QuasarOptions& quasar, LensTruth& truth, RandomStream random) {
+  const auto draw = [&](Interval range) { return draw_scale(range.low, range.high, random); };
+  CarmaProcess shape;
+  shape.variability = 1;
+  for (int left = quasar.carma.p; left > 0; --left) {
+    truth.root_timescales.push_back(left == quasar.carma.p ? truth.timescale
+                                                           : draw(quasar.short_timescale));
+    CarmaRoot root{1 / truth.root_timescales.back()};
+    if (quasar.period && left > 1) {
+      root.omega = 2 * std::numbers::pi / truth.periods.emplace_back(draw(*quasar.period));
+      --left;
+    }
+    shape.add_root(root);
+  }
+  shape.q = quasar.carma.q;
+  for (std::size_t degree = 1; degree <= shape.q; ++degree) {
+    const double days = truth.moving_average_timescales.emplace_back(draw(quasar.moving_average));
+    for (std::size_t j = degree; j > 0; --j) {
+      shape.moving_average[j] += days * shape.moving_average[j - 1];
+    }
+  }
+  return shape;
+}
+
 void add_quasar(MockLens& mock, const SurveyOptions& options, const RandomStream& random) {
   const QuasarOptions& quasar = options.quasar;
   LensTruth& truth = mock.truth;
@@ -74,6 +101,9 @@ void add_quasar(MockLens& mock, const SurveyOptions& options, const RandomStream
                               power_law(truth.timescale, quasar.timescale_slope, wavelengths),
                               band_correlations(wavelengths, quasar.band_correlation)};
 
+  std::optional<CarmaProcess> carma;
+  if (quasar.carma.p > 1) carma = draw_carma_shape(quasar, truth, random.child("carma"));
+
   std::vector<double> variation;
   std::vector<Epoch> epochs;
   const int images = static_cast<int>(mock.lens.images.size());
@@ -81,7 +111,8 @@ void add_quasar(MockLens& mock, const SurveyOptions& options, const RandomStream
     const std::vector<Epoch> own = image_epochs(mock.lens, image, truth.delays[image]);
     epochs.insert(epochs.end(), own.begin(), own.end());
     if (options.population.unrelated || image + 1 == images) {
-      const std::vector<double> drawn = draw_damped_walk(process, epochs, stream);
+      const std::vector<double> drawn = carma ? draw_carma_curve(*carma, process, epochs, stream)
+                                              : draw_damped_walk(process, epochs, stream);
       variation.insert(variation.end(), drawn.begin(), drawn.end());
       epochs.clear();
     }

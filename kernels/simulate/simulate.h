@@ -16,6 +16,10 @@ struct LensTruth {
   std::vector<double> microlensing;  // by image: the sd of what was added, in magnitudes
   double amplitude = 0;              // of the source, at kReferenceWavelength
   double timescale = 0;
+  // Of a CARMA source, in days; empty for the damped random walk.
+  std::vector<double> root_timescales;  // one for a real root or a complex pair
+  std::vector<double> periods;          // of the pairs, which come first
+  std::vector<double> moving_average_timescales;
 
   double delay(ImagePair pair) const { return delays.at(pair.second) - delays.at(pair.first); }
   // The damped random walk's short-term variability, in magnitudes per square root of a day.

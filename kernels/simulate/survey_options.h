@@ -1,6 +1,7 @@
 // What a simulated survey observes, and how. The defaults are a small, easy survey.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -42,6 +43,10 @@ struct QuasarOptions {
   CarmaOrder carma;
   Interval amplitude{0.15, 0.3};  // the stationary sd in magnitudes
   Interval timescale{80, 300};
+  // A CARMA source's first root has `timescale`, and the others draw from these.
+  Interval short_timescale{2, 20};
+  std::optional<Interval> period;  // if given, the roots come in complex pairs
+  Interval moving_average{0.5, 5};
   double amplitude_slope = -0.48;  // both slopes are from MacLeod et al. (2010)
   double timescale_slope = 0.17;
   double band_correlation = 0.9;  // of bands a factor of two apart in wavelength

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numbers>
 
 #include "kernels/lens/photometry.h"
 #include "kernels/simulate/observing.h"
@@ -22,20 +23,19 @@ using Covariance = std::function<double(const Epoch&, const Epoch&)>;
 const std::vector<Epoch> kAwkwardEpochs{{30, 1}, {0, 0},  {0, 1},  {1e-9, 2},
                                         {10, 0}, {10, 0}, {75, 2}, {1e6, 1}};
 
-void expect_covariance(const Draw& draw, const Covariance& expected) {
-  constexpr int kDraws = 20000;
+void expect_covariance(const Draw& draw, const Covariance& expected, int draws = 20000) {
   const std::size_t count = kAwkwardEpochs.size();
   std::vector<double> sums(count * count);
   RandomStream random(3);
-  for (int i = 0; i < kDraws; ++i) {
+  for (int i = 0; i < draws; ++i) {
     const std::vector<double> x = draw(random);
     for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += x[k / count] * x[k % count];
   }
   for (std::size_t k = 0; k < sums.size(); ++k) {
     const Epoch& a = kAwkwardEpochs[k / count];
     const Epoch& b = kAwkwardEpochs[k % count];
-    const double error = std::sqrt(2 * expected(a, a) * expected(b, b) / kDraws);
-    EXPECT_NEAR(sums[k] / kDraws, expected(a, b), 4 * error) << k / count << ", " << k % count;
+    const double error = std::sqrt(2 * expected(a, a) * expected(b, b) / draws);
+    EXPECT_NEAR(sums[k] / draws, expected(a, b), 4 * error) << k / count << ", " << k % count;
   }
 }
 
@@ -103,6 +103,61 @@ TEST(Processes, SmoothCurveHasTheMaternCovariance) {
         return process.amplitudes[a.band] * process.amplitudes[b.band] *
                process.correlations[3 * a.band + b.band] * (1 + x) * std::exp(-x);
       });
+}
+
+TEST(Processes, CarmaCurveHasTheCovarianceOfItsRoots) {
+  const BandedProcess process = three_bands(0.7);
+  const auto expect_correlation = [&](const std::vector<CarmaRoot>& roots, auto correlation) {
+    CarmaProcess shape;
+    shape.variability = 1;
+    for (const CarmaRoot& root : roots) shape.add_root(root);
+    expect_covariance(
+        [&](RandomStream& random) {
+          return draw_carma_curve(shape, process, kAwkwardEpochs, random);
+        },
+        [&](const Epoch& a, const Epoch& b) {
+          return process.amplitudes[a.band] * process.amplitudes[b.band] *
+                 process.correlations[3 * a.band + b.band] * correlation(std::abs(a.time - b.time));
+        },
+        2000);
+  };
+  expect_correlation({{0.1}, {0.1}, {0.1}}, [](double lag) {
+    return (1 + lag / 10 + lag * lag / 300) * std::exp(-lag / 10);
+  });
+  expect_correlation({{0.02, 0.3}}, [](double lag) {
+    return std::exp(-0.02 * lag) * (std::cos(0.3 * lag) + 0.02 / 0.3 * std::sin(0.3 * lag));
+  });
+}
+
+TEST(Simulate, CarmaSourceIsShiftedExactlyAndHasTheRootsOfItsTruth) {
+  SurveyOptions options = noiseless_survey();
+  options.cadence = {60, 365, 1, 0};
+  options.population.fixed_delays = {7};
+  options.quasar.carma = {2, 1};
+  options.quasar.amplitude = {0.2, 0.2};
+  options.quasar.timescale = {10, 10};
+  options.quasar.period = Interval{12, 12};
+  options.quasar.moving_average = {3, 3};
+  const auto [lens, truth] = simulate_lens(options, RandomStream(1));
+  EXPECT_EQ(truth.periods, std::vector{12.0});
+  const std::vector<double>& a = lens.curves[0].value;
+  const std::vector<double>& b = lens.curves[1].value;
+  for (std::size_t i = 0; i < 300; ++i) EXPECT_NEAR(b[i + 7] - b[7], a[i] - a[0], 1e-5);
+
+  // The filter 1 + 3 s takes a covariance C to C - 9 C''.
+  const double rate = 0.1;
+  const double omega = 2 * std::numbers::pi / 12;
+  const double gain = 9 * (rate * rate + omega * omega);
+  const double level = mean(a);
+  for (const std::size_t lag : {0, 1, 3, 6}) {
+    double sum = 0;
+    for (std::size_t i = lag; i < a.size(); ++i) sum += (a[i] - level) * (a[i - lag] - level);
+    const auto days = static_cast<double>(lag);
+    const double sine = (1 - gain) / (1 + gain) * rate / omega * std::sin(omega * days);
+    EXPECT_NEAR(sum / static_cast<double>(a.size()) / 0.04,
+                std::exp(-rate * days) * (std::cos(omega * days) + sine), 0.06)
+        << lag;
+  }
 }
 
 TEST(Simulate, PositiveDelayMeansThatTheFirstImageLeads) {
