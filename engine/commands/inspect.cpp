@@ -33,6 +33,11 @@ Inspection inspect_entry(const CatalogEntry& entry, Settings settings) {
                                         settings.values().at(key));
     }
     inspection.loaded = read_lens(entry, settings.get<ReadOptions>());
+    // The default method is left out, as it takes whatever can be read.
+    if (!settings.is_set("run.method")) return inspection;
+    for (const std::string& method : OptionTable::split(settings.values().at("run.method"), ',')) {
+      find_method(method).start({inspection.loaded.lens, settings, RandomStream(0)});
+    }
   } catch (const std::exception& error) {
     inspection.failure = error.what();
   }

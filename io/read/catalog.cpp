@@ -53,6 +53,13 @@ class Lister {
     }
     group_files(drafts_, options_, notices_);
     make_names_distinct();
+    std::vector<std::string> names;
+    names.reserve(drafts_.size());
+    for (const Draft& draft : drafts_) names.push_back(draft.name);
+    if (const auto alike = find_alike_names(names)) {
+      notices_.push_back(fmt::format("{} and {} are taken as different lenses", quote(alike->first),
+                                     quote(alike->second)));
+    }
     Catalog catalog{{}, std::move(notices_)};
     for (Draft& draft : drafts_) {
       CatalogEntry entry{std::move(draft.name), {}, {}, std::move(draft.options)};

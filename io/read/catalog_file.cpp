@@ -36,8 +36,7 @@ std::string option_key(const std::string& title) {
 std::string option_value(const std::string& key, std::string value) {
   if (key.starts_with("delay.") || key == kRangeLow || key == kRangeHigh) {
     std::ranges::replace(value, ',', '.');
-    for (std::size_t at = 0; (at = value.find("−")) != std::string::npos;)
-      value.replace(at, 3, "-");
+    replace_all(value, "−", "-");
   }
   const std::optional<Number> number = parse_number(value);
   const bool single = key == "model.order" || value.find(',') == std::string::npos;
@@ -70,7 +69,15 @@ class CatalogReader {
   }
 
   std::vector<Draft> read() {
-    while (rows_.next()) read_row();
+    while (rows_.next()) {
+      if (drafts_.size() >= kMaxLenses)
+        rows_.fail(fmt::format("more than the limit of {} lenses", kMaxLenses));
+      try {
+        read_row();
+      } catch (const InputError& error) {
+        fail_row(error);
+      }
+    }
     for (Draft& draft : drafts_) label_pieces(draft, options_.group);
     return std::move(drafts_);
   }
@@ -137,8 +144,9 @@ class CatalogReader {
     if (parse_column_name(file).role == Role::file) return;  // the header again
     if (filled_width(rows_.cells()) > table_.width) rows_.require_width();
     if (file.empty()) {
-      if (filled_width(rows_.cells()) <= 1 && cell(Role::lens).find(' ') != std::string::npos)
-        return;
+      const bool footer =
+          filled_width(rows_.cells()) == 1 && rows_.cell(0).find(' ') != std::string::npos;
+      if (footer || rows_.is_total()) return;
       rows_.fail("the row names no file");
     }
     const std::string name = cell(Role::lens);
@@ -162,11 +170,21 @@ class CatalogReader {
     }
   }
 
+  // A bad row fails its own lens, not the survey.
+  void fail_row(const InputError& error) {
+    std::string name = cell(Role::lens);
+    if (name.empty()) name = file_stem(cell(Role::file));
+    if (name.empty() || name.size() > kMaxNameBytes)
+      name = fmt::format("line{}", rows_.span().line);
+    const auto [place, added] = numbers_.try_emplace(name, drafts_.size());
+    if (added) drafts_.push_back({name, {}, {}});
+    drafts_[place->second].pieces.push_back(failed_piece(table_.source->path(), error));
+  }
+
   // Rows that give the same name are the files of one lens.
   void add(const std::string& name, Piece piece, const std::map<std::string, std::string>& own) {
-    if (name.size() > kMaxNameBytes || drafts_.size() == kMaxLenses) {
-      rows_.fail(fmt::format("beyond the limits of {} lenses and {} bytes a name", kMaxLenses,
-                             kMaxNameBytes));
+    if (name.size() > kMaxNameBytes) {
+      rows_.fail(fmt::format("the name is longer than the limit of {} bytes", kMaxNameBytes));
     }
     const std::string identity = cell(Role::lens).empty() ? name + '\n' + piece.path : name;
     const auto [place, added] = numbers_.try_emplace(identity, drafts_.size());

@@ -64,8 +64,7 @@ std::string respell_number(std::string_view cell) {
                                  {"'", " "},
                                  {"D", "e"},
                                  {"d", "e"}}) {
-    for (std::size_t at = 0; (at = text.find(from, at)) != kNone;)
-      text.replace(at, from.size(), to);
+    replace_all(text, from, to);
   }
   text = trim(text);
   if (text.starts_with('+') && !text.starts_with("+-")) text.erase(0, 1);
@@ -97,6 +96,8 @@ std::optional<Number> parse_respelled_number(std::string text) {
 void split_cells(std::string_view line, char separator, Cells& cells) {
   cells.clear();
   const bool blanks = separator == kBlanks;
+  // A spreadsheet that held the whole line in one cell adds its own separators at the end.
+  if (blanks) line = line.substr(0, line.find_last_not_of(",;") + 1);
   const auto ends_cell = [&](char c) { return c == separator || (blanks && c == '\t'); };
   for (std::size_t at = 0;; ++at) {
     while (at < line.size() && is_space(line[at]) && (blanks || line[at] != separator)) ++at;
@@ -140,9 +141,14 @@ std::size_t filled_width(const Cells& cells) {
 }
 
 std::string cell_text(std::string_view cell) {
-  std::string text(trim(as_utf8(cell)));
-  for (std::size_t at = 0; (at = text.find("\"\"", at)) != kNone;) text.erase(++at, 1);
-  return text;
+  std::string text = as_utf8(cell);
+  replace_all(text, "\"\"", "\"");
+  replace_all(text, kNoBreakSpace, " ");
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
+  const auto both_spaces = [](char a, char b) { return a == ' ' && b == ' '; };
+  text.erase(std::unique(text.begin(), text.end(), both_spaces), text.end());
+  return std::string(trim(text));
 }
 
 bool is_missing(std::string_view cell) {

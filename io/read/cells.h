@@ -20,7 +20,7 @@ void split_cells(std::string_view line, char separator, Cells& cells);
 // The count without the empty cells at the end.
 std::size_t filled_width(const Cells& cells);
 
-// A cell that is a name, as UTF-8, with doubled quotes made single.
+// A cell that is a name, as UTF-8, with single quotes and spaces and no control characters.
 std::string cell_text(std::string_view cell);
 
 // Empty, NaN, NA, null, a dash and the like.

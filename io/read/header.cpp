@@ -28,7 +28,7 @@ Head read_head(const Source& source) {
   std::size_t rows = 0;
   std::size_t bytes = 0;
   for (LineReader lines(source); rows < kSampleRows && lines.next();) {
-    const std::string_view text = without_mark(lines.text());
+    const std::string_view text = bare_line(lines.text());
     const bool content = has_content(text);
     if (!content && !comment_text(text)) continue;
     head.push_back({std::string(text), lines.span(), content});
@@ -209,6 +209,12 @@ Reading try_separator(const Head& head, char separator) {
   return reading;
 }
 
+bool ends_with_extension(std::string_view line) {
+  const std::size_t dot = line.rfind('.');
+  return dot != std::string_view::npos && dot + 1 < line.size() &&
+         std::ranges::all_of(trim(line.substr(dot + 1)), is_letter);
+}
+
 // For a list of files, a truth table, or a table with too few columns or rows.
 Reading plain_reading(const Head& head) {
   Reading reading;
@@ -217,7 +223,9 @@ Reading plain_reading(const Head& head) {
   const std::string& first = head[reading.first_row].text;
   const auto used = std::ranges::find_if(
       kSeparators, [&](char c) { return filled_width(split_line(first, c)) > 1; });
-  reading.separator = used == kSeparators.end() ? '\t' : *used;
+  const bool path_with_spaces =
+      used != kSeparators.end() && *used == kBlanks && ends_with_extension(first);
+  reading.separator = used == kSeparators.end() || path_with_spaces ? '\t' : *used;
   const Cells cells = split_line(first, reading.separator);
   reading.width = cells.size();
   if (count_data(cells) == 0 && cells[0].find_first_of("./") == std::string_view::npos) {
@@ -270,9 +278,12 @@ std::optional<std::string_view> comment_text(std::string_view line) {
   return line.substr(std::min(line.size(), line.find_first_not_of("#%/\\ ")));
 }
 
-std::string_view without_mark(std::string_view line) {
+std::string_view bare_line(std::string_view line) {
   while (line.starts_with(kUtf8Mark)) line.remove_prefix(kUtf8Mark.size());
-  return line;
+  if (!line.starts_with('"')) return line;
+  const std::size_t close = line.find('"', 1);
+  const bool whole = close != std::string_view::npos && close + 1 == line.size();
+  return whole ? line.substr(1, close - 1) : line;
 }
 
 bool is_datum(std::string_view cell) { return parse_number(cell) || parse_date(cell); }

@@ -14,8 +14,9 @@ Table find_layout(const std::shared_ptr<const Source>& source);
 // What follows the mark, if the line is a comment.
 std::optional<std::string_view> comment_text(std::string_view line);
 
-// Without a byte-order mark, which joined files have in mid-file too.
-std::string_view without_mark(std::string_view line);
+// Without a byte-order mark, which joined files have in mid-file too, and without the quotes
+// of a spreadsheet that held the whole line in one cell.
+std::string_view bare_line(std::string_view line);
 
 // A number or a date.
 bool is_datum(std::string_view cell);

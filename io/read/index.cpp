@@ -31,8 +31,7 @@ std::vector<IndexedLens> index_rows(const Table& table, const Schema& schema) {
       std::string name = cell_text(cell);
       auto found = numbers.find(name);
       // A repeated header or a footer is no lens. It stays with the rows before it.
-      if (found == numbers.end() && std::ranges::count_if(rows.cells(), is_datum) < 2 &&
-          !is_datum(rows.cell(schema.time))) {
+      if (found == numbers.end() && rows.is_remark(schema.time)) {
         if (!lenses.empty()) lenses[last].spans.add(rows.span(), true);
         continue;
       }

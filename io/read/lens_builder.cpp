@@ -102,17 +102,29 @@ std::vector<int> chosen_order(const std::vector<std::string>& names,
   return order;
 }
 
+// Spellings of one name are one telescope, which takes the commonest.
 void order_telescopes(Lens& lens) {
-  std::vector<bool> used(lens.telescopes.size());
+  std::vector<std::size_t> uses(lens.telescopes.size());
   for (const Curve& curve : lens.curves) {
-    for (const int telescope : curve.telescope) used[telescope] = true;
+    for (const int telescope : curve.telescope) ++uses[telescope];
+  }
+  const std::vector<int> order = chosen_order(lens.telescopes, {}, natural_less);
+  std::map<std::string, int> commonest;
+  for (const int old : order) {
+    int& best = commonest.try_emplace(loose_name(lens.telescopes[old]), old).first->second;
+    if (uses[old] > uses[best]) best = old;
   }
   std::vector<std::string> names;
-  std::vector<int> renumbered(used.size());
-  for (const int old : chosen_order(lens.telescopes, {}, natural_less)) {
-    renumbered[old] = static_cast<int>(names.size());
-    if (used[old]) names.push_back(lens.telescopes[old]);
+  std::map<std::string, int> numbers;
+  for (const int old : order) {
+    const std::string key = loose_name(lens.telescopes[old]);
+    if (uses[old] == 0 || commonest[key] != old) continue;
+    numbers[key] = static_cast<int>(names.size());
+    names.push_back(lens.telescopes[old]);
   }
+  std::vector<int> renumbered;
+  renumbered.reserve(uses.size());
+  for (const std::string& name : lens.telescopes) renumbered.push_back(numbers[loose_name(name)]);
   lens.telescopes = std::move(names);
   for (Curve& curve : lens.curves) {
     for (int& telescope : curve.telescope) telescope = renumbered[telescope];
@@ -237,6 +249,21 @@ void LensBuilder::report_drops() {
   }
 }
 
+// What is allowed, but may be a slip: a column that was not recognised, or a name mistyped.
+void LensBuilder::report_oddities(const Lens& lens) {
+  std::size_t repeats = 0;
+  for (const Curve& curve : lens.curves) {
+    for (std::size_t i = 1; i < curve.size(); ++i) repeats += curve.time[i] == curve.time[i - 1];
+  }
+  if (repeats > 0) notice(fmt::format("kept {} points that repeat a time of their curve", repeats));
+  for (const auto* names : {&lens.images, &lens.bands}) {
+    if (const auto alike = find_alike_names(*names)) {
+      notice(fmt::format("{} and {} are taken as different", quote(alike->first),
+                         quote(alike->second)));
+    }
+  }
+}
+
 LoadedLens LensBuilder::finish(const std::string& name, const ReadOptions& options) {
   const auto is_empty = [](const Curve& curve) { return curve.size() == 0; };
   std::erase_if(curves_, is_empty);
@@ -268,6 +295,7 @@ LoadedLens LensBuilder::finish(const std::string& name, const ReadOptions& optio
   }
   order_telescopes(lens);
   for (Curve& curve : lens.curves) sort_points(curve);
+  report_oddities(lens);
   if (const Interval span = campaign(lens); span.width() > kMaxSpanDays) {
     throw std::invalid_argument(fmt::format(
         "the times run from {} to {}, beyond the limit of {} days. They must be days from one "

@@ -34,6 +34,7 @@ class LensBuilder {
   void drop_placeholders(Curve& curve);
   void unify_julian_dates();
   void report_drops();
+  void report_oddities(const Lens& lens);
 
   std::optional<Unit> unit_;
   std::vector<std::string> images_;

@@ -79,8 +79,8 @@ class PartReader {
       }
     }
     if (text_lines_ > 0) {
-      builder_.notice(fmt::format("passed over {} line{} without numbers, from line {}",
-                                  text_lines_, text_lines_ == 1 ? "" : "s", first_text_line_));
+      builder_.notice(fmt::format("passed over {} line{} of text, from line {}", text_lines_,
+                                  text_lines_ == 1 ? "" : "s", first_text_line_));
     }
     if (unwanted_ > 0) builder_.notice(fmt::format("read.where left out {} rows", unwanted_));
   }
@@ -175,10 +175,10 @@ class PartReader {
   }
 
   void read_row() {
-    const std::string_view time_cell = rows_.cell(schema_.time);
-    if (!is_datum(time_cell) && (rows_.is_text() || is_remark())) return pass_over_text();
+    if (rows_.is_remark(schema_.time)) return pass_over_text();
     rows_.require_width();
-    if (!part_.spans.empty() && cell_text(rows_.cell(schema_.lens)) != part_.lens) {
+    const std::string_view lens = rows_.cell(schema_.lens);
+    if (!part_.spans.empty() && lens != part_.lens && cell_text(lens) != part_.lens) {
       rows_.fail("the file has changed since its lenses were listed");
     }
     if (!is_wanted()) {
@@ -205,12 +205,6 @@ class PartReader {
         builder_.add(image, band, telescope, time, value, error);
       }
     }
-  }
-
-  // A footer such as "Total 412": words, and too few numbers to be a measurement.
-  bool is_remark() const {
-    return std::ranges::count_if(rows_.cells(), is_datum) < 2 ||
-           is_one_of(plain_name(rows_.cell(0)), {"total", "sum", "mean", "average", "median"});
   }
 
   const Part& part_;

@@ -19,6 +19,7 @@ namespace lenslag::reading {
 namespace {
 
 constexpr std::size_t kSignatureBytes = 512;
+constexpr std::size_t kQuotedReach = 2000;
 constexpr std::size_t kFirstChunk = 8 << 10;
 constexpr std::size_t kLargestChunk = 256 << 10;
 
@@ -39,7 +40,13 @@ std::string_view foreign_format(std::string_view start) {
   if (start.starts_with("<?xml") || start.starts_with("<!DOCTYPE")) {
     return "XML or HTML: save the table as CSV, ECSV or FITS";
   }
-  if (start.find("\0"sv) != std::string_view::npos) return "binary data, not a table";
+  // NULs pad the cells of fixed-width exports, so they alone prove little.
+  const auto controls = std::ranges::count_if(start, [](unsigned char c) {
+    return c != 0 && c < ' ' &&
+           "\t\n\f\r\x1A\x1B"sv.find(static_cast<char>(c)) == std::string_view::npos;
+  });
+  if (start.starts_with('\0') || 50 * controls > std::ssize(start))
+    return "binary data, not a table";
   return {};
 }
 
@@ -54,6 +61,32 @@ std::size_t find_line_end(std::string_view text) {
     if (first != std::string_view::npos) return from + first;
   }
   return text.size();
+}
+
+// Whether the line ends inside a quoted cell.
+bool ends_in_quotes(std::string_view line) {
+  const std::size_t last = line.rfind('"');
+  if (last == std::string_view::npos || line[0] == '#') return false;
+  return std::ranges::count(line, '"') % 2 == 1 &&
+         (last == 0 || std::string_view(",;\t").find(line[last - 1]) != std::string_view::npos);
+}
+
+// Where the line ends if its open cell is closed soon after `from`; else `from`. A stray quote must
+// not swallow rows, so the cell has to be mostly words.
+std::size_t end_of_quoted_line(std::string_view text, std::size_t from) {
+  const std::string_view ahead = text.substr(from, kQuotedReach);
+  std::size_t close = ahead.find('"');
+  while (close != std::string_view::npos && ahead.substr(close).starts_with("\"\"")) {
+    close = ahead.find('"', close + 2);
+  }
+  if (close == std::string_view::npos) return from;
+  const std::string_view inside = ahead.substr(0, close);
+  const std::string_view after = text.substr(from + close + 1);
+  if ((!after.empty() && std::string_view(",;\t\r\n").find(after[0]) == std::string_view::npos) ||
+      2 * std::ranges::count_if(inside, is_digit) > std::ssize(inside)) {
+    return from;
+  }
+  return from + close + 1 + find_line_end(after);
 }
 
 }  // namespace
@@ -113,7 +146,7 @@ void Source::unpack(std::string_view start) {
     text_ = fits_as_text(*this, text_);
     from_fits_ = true;
   } else if (is_wide_text(text_)) {
-    text_ = decode_text(text_);
+    text_ = narrow_text(text_);
   }
   size_ = text_.size();
   in_memory_ = true;
@@ -147,7 +180,8 @@ void Source::fail(std::uint64_t line, std::string_view cause) const {
 
 void LineReader::seek(Span span) {
   end_ = std::min(span.end, source_.size());
-  current_ = {span.begin, span.begin, span.line - 1};
+  current_ = {span.begin, span.begin, span.line};
+  next_line_ = span.line;
   buffer_.clear();
   used_ = 0;
   chunk_ = kFirstChunk;
@@ -158,16 +192,19 @@ bool LineReader::next() {
   if (begin >= end_) return false;
   std::string_view rest;
   std::size_t length = 0;
+  std::size_t first_break = 0;
   while (true) {
     rest = std::string_view(buffer_).substr(used_);
-    length = find_line_end(rest);
+    length = first_break = find_line_end(rest);
+    const bool quoted = ends_in_quotes(rest.substr(0, length));
+    if (quoted) length = end_of_quoted_line(rest, length);
     if (length > kMaxLineBytes) {
-      source_.fail(current_.line + 1,
+      source_.fail(next_line_,
                    fmt::format("the line is longer than the limit of {} bytes", kMaxLineBytes));
     }
     // The byte after a CR decides whether the line ends there.
     const std::uint64_t unread = end_ - begin - rest.size();
-    if (length + 1 < rest.size() || unread == 0) break;
+    if (length + 1 + (quoted ? kQuotedReach : 0) < rest.size() || unread == 0) break;
     buffer_.erase(0, std::exchange(used_, 0));
     source_.append_to(buffer_, end_ - unread, std::min<std::uint64_t>(chunk_, unread));
     chunk_ = std::min(2 * chunk_, kLargestChunk);
@@ -176,7 +213,8 @@ bool LineReader::next() {
       std::min(rest.size(), length + (rest.substr(length).starts_with("\r\n") ? 2 : 1));
   text_ = rest.substr(0, length);
   used_ += taken;
-  current_ = {begin, begin + taken, current_.line + 1};
+  current_ = {begin, begin + taken, next_line_};
+  next_line_ += 1 + std::ranges::count(text_.substr(first_break), '\n');
   return true;
 }
 

@@ -50,6 +50,7 @@ class Source {
   std::string text_;
 };
 
+// A line break inside a quoted cell does not end the line.
 class LineReader {
  public:
   explicit LineReader(const Source& source, Span span = {}) : source_(source) { seek(span); }
@@ -70,6 +71,7 @@ class LineReader {
   std::size_t chunk_ = 0;
   std::string_view text_;
   Span current_;
+  std::uint64_t next_line_ = 1;
 };
 
 }  // namespace lenslag::reading

@@ -53,7 +53,7 @@ bool has_content(std::string_view line) {
   line = trim(line);
   if (line.empty() || is_digit(line[0])) return !line.empty();
   return !comment_text(line) &&
-         line.find_first_not_of("=-+_|:,;\" \t\x1A") != std::string_view::npos;
+         line.find_first_not_of("=-+_|:`,;\" \t\x1A") != std::string_view::npos;
 }
 
 Table open_table(const std::string& path, const ReadOptions& options) {
@@ -70,7 +70,7 @@ Table open_table(const std::string& path, const ReadOptions& options) {
 
 bool RowReader::next() {
   while (lines_.next()) {
-    const std::string_view line = without_mark(lines_.text());
+    const std::string_view line = bare_line(lines_.text());
     if (!has_content(line)) continue;
     split_cells(line, table_.separator, cells_);
     return true;
@@ -78,7 +78,18 @@ bool RowReader::next() {
   return false;
 }
 
-bool RowReader::is_text() const { return std::ranges::none_of(cells_, is_datum); }
+bool RowReader::is_total() const {
+  const auto first = std::ranges::find_if_not(cells_, &std::string_view::empty);
+  return first != cells_.end() && first->size() <= 12 && is_letter(first->front()) &&
+         is_one_of(
+             loose_name(first->substr(0, first->find(':'))),
+             {"total", "totals", "subtotal", "grandtotal", "sum", "mean", "average", "median"});
+}
+
+bool RowReader::is_remark(int time_column) const {
+  if (is_total()) return true;
+  return !is_datum(cell(time_column)) && std::ranges::count_if(cells_, is_datum) < 2;
+}
 
 void RowReader::require_width() const {
   const std::size_t width = filled_width(cells_);

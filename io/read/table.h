@@ -44,8 +44,10 @@ class RowReader {
   }
   Span span() const { return lines_.span(); }
 
-  // Whether the row is a remark or a repeated header: it has no number and no date.
-  bool is_text() const;
+  // A spreadsheet's row of sums.
+  bool is_total() const;
+  // That, a repeated header or a footer: it has no time, and too few numbers for a measurement.
+  bool is_remark(int time_column) const;
   // Throws InputError where the cells cannot be matched to the columns.
   void require_width() const;
   [[noreturn]] void fail(std::string_view cause) const { table_.source->fail(span().line, cause); }

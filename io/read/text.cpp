@@ -1,6 +1,7 @@
 #include "io/read/text.h"
 
 #include <array>
+#include <unordered_map>
 
 namespace lenslag {
 namespace reading {
@@ -62,21 +63,19 @@ std::string narrow(std::string_view bytes, WideEncoding encoding) {
   return text;
 }
 
-bool is_valid_utf8(std::string_view text) {
-  for (std::size_t i = 0; i < text.size();) {
-    const auto lead = static_cast<unsigned char>(text[i++]);
-    if (lead < 0x80) continue;
-    if (lead < 0xC2 || lead > 0xF4) return false;
-    const int following = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
-    char32_t code = lead & (0x3F >> following);
-    for (int k = 0; k < following; ++k) {
-      if (i == text.size() || (text[i] & 0xC0) != 0x80) return false;
-      code = code << 6 | (text[i++] & 0x3F);
-    }
-    constexpr std::array<char32_t, 4> kSmallest{0, 0x80, 0x800, 0x10000};
-    if (code < kSmallest[following] || code > 0x10FFFF || code >> 11 == 0x1B) return false;
+// Of the UTF-8 sequence that the text starts with; zero if that is not valid.
+std::size_t sequence_length(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text[0]);
+  if (lead < 0x80) return 1;
+  const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+  if (lead < 0xC2 || lead > 0xF4 || text.size() < length) return 0;
+  char32_t code = lead & (0x7F >> length);
+  for (std::size_t i = 1; i < length; ++i) {
+    if ((text[i] & 0xC0) != 0x80) return 0;
+    code = code << 6 | (text[i] & 0x3F);
   }
-  return true;
+  constexpr std::array<char32_t, 5> kSmallest{0, 0, 0x80, 0x800, 0x10000};
+  return code < kSmallest[length] || code > 0x10FFFF || code >> 11 == 0x1B ? 0 : length;
 }
 
 }  // namespace
@@ -84,15 +83,53 @@ bool is_valid_utf8(std::string_view text) {
 bool is_wide_text(std::string_view start) { return detect_wide_encoding(start).width > 1; }
 
 std::string as_utf8(std::string_view text) {
-  if (is_valid_utf8(text)) return std::string(text);
   // Where Windows-1252 differs from Latin-1: the bytes from 0x80 to 0x9F.
   constexpr std::u16string_view kWindows = u"€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
+  if (std::ranges::all_of(text, [](char c) { return (c & 0x80) == 0; })) return std::string(text);
   std::string converted;
-  for (const char c : text) {
-    const auto byte = static_cast<unsigned char>(c);
-    append_utf8(converted, byte >= 0x80 && byte < 0xA0 ? kWindows[byte - 0x80] : byte);
+  while (!text.empty()) {
+    const std::size_t length = sequence_length(text);
+    const auto byte = static_cast<unsigned char>(text[0]);
+    if (length > 0) {
+      converted += text.substr(0, length);
+    } else {
+      append_utf8(converted, byte < 0xA0 ? kWindows[byte - 0x80] : byte);
+    }
+    text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return converted;
+}
+
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  if (text.find(from) == std::string::npos) return;
+  std::string replaced;
+  std::size_t done = 0;
+  for (std::size_t at = 0; (at = text.find(from, done)) != std::string::npos;
+       done = at + from.size()) {
+    replaced.append(text, done, at - done).append(to);
+  }
+  text = replaced.append(text, done);
+}
+
+std::string narrow_text(std::string_view bytes) {
+  return narrow(bytes, detect_wide_encoding(bytes));
+}
+
+std::string loose_name(std::string_view name) {
+  std::string key = lower(name);
+  std::erase_if(key, [](char c) { return c == ' ' || c == '_'; });
+  while (key.ends_with('.')) key.pop_back();
+  return key;
+}
+
+std::optional<std::pair<std::string, std::string>> find_alike_names(
+    const std::vector<std::string>& names) {
+  std::unordered_map<std::string, const std::string*> seen;
+  for (const std::string& name : names) {
+    const auto [place, added] = seen.try_emplace(loose_name(name), &name);
+    if (!added) return std::pair(*place->second, name);
+  }
+  return {};
 }
 
 std::string quote(std::string_view text) {
@@ -106,10 +143,9 @@ std::string quote(std::string_view text) {
 }
 
 std::string_view trim(std::string_view text) {
-  constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
   for (std::size_t before = 0; before != text.size();) {
     while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
-    while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
+    while (!text.empty() && (is_space(text.back()) || text.back() == 0)) text.remove_suffix(1);
     before = text.size();
     if (text.empty() || ((text.front() | text.back()) & 0x80) == 0) break;
     for (const std::string_view blank : {kNoBreakSpace, kUtf8Mark}) {
@@ -155,11 +191,13 @@ bool natural_less(std::string_view a, std::string_view b) {
 }  // namespace reading
 
 std::string decode_text(std::string_view bytes) {
-  if (const auto encoding = reading::detect_wide_encoding(bytes); encoding.width > 1) {
-    return reading::narrow(bytes, encoding);
-  }
-  if (bytes.starts_with(reading::kUtf8Mark)) bytes.remove_prefix(reading::kUtf8Mark.size());
-  return reading::as_utf8(bytes);
+  using namespace reading;
+  if (bytes.starts_with(kUtf8Mark)) bytes.remove_prefix(kUtf8Mark.size());
+  std::string text = is_wide_text(bytes) ? narrow_text(bytes) : as_utf8(bytes);
+  replace_all(text, "\r\n", "\n");
+  replace_all(text, "\r", "\n");
+  replace_all(text, kNoBreakSpace, " ");
+  return text;
 }
 
 }  // namespace lenslag
