@@ -15,7 +15,7 @@ void declare_options(OptionTable& table, VerdictOptions& options) {
   table.add("verdict.max_sd_days", options.max_sd_days, kNotNegative,
             "or if its sd is at most this many days, however short it is");
   table.add("verdict.min_mode_weight", options.min_mode_weight, {0, 1},
-            "least share of the distribution in the main mode");
+            "least share of the distribution in modes within 4 sd of the delay");
   table.add("verdict.min_overlap", options.min_overlap, {0, 1},
             "least share of the shifted curves that must overlap");
   table.add("verdict.min_log_evidence", options.min_log_evidence, kAnyNumber,

@@ -12,8 +12,19 @@ namespace {
 
 // A mode this many of its sds from the end of the range is cut off by it.
 constexpr double kEdgeSds = 2;
+constexpr double kCoveredSds = 4;
 // Lighter modes get no flag of their own.
 constexpr double kNotableWeight = 0.01;
+
+// The weight of the modes that the error bar covers.
+double weight_near(const PairResult& result) {
+  double weight = 0;
+  for (const DelayMode& mode : result.modes) {
+    if (std::abs(mode.mean - result.delay.mean) <= kCoveredSds * result.delay.sd)
+      weight += mode.weight;
+  }
+  return weight;
+}
 
 }  // namespace
 
@@ -55,7 +66,7 @@ void judge_pair(const Lens& lens, Interval range, const VerdictOptions& options,
   if (at_edge(main)) demote(result, Status::ambiguous, "range_edge");
   if (!(main.sd <= widest)) {
     demote(result, Status::unconstrained, "wide");
-  } else if (main.weight < options.min_mode_weight || !(result.delay.sd <= widest)) {
+  } else if (weight_near(result) < options.min_mode_weight || !(result.delay.sd <= widest)) {
     demote(result, Status::ambiguous, "multimodal");
   }
   if (std::any_of(result.modes.begin() + 1, result.modes.end(), [](const DelayMode& mode) {

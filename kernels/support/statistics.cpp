@@ -20,6 +20,14 @@ double standard_deviation(std::span<const double> sample) {
   return std::sqrt(squares / static_cast<double>(sample.size() - 1));
 }
 
+double covariance(std::span<const double> a, std::span<const double> b) {
+  const double mean_a = mean(a);
+  const double mean_b = mean(b);
+  double sum = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) sum += (a[i] - mean_a) * (b[i] - mean_b);
+  return a.size() > 1 ? sum / static_cast<double>(a.size() - 1) : NAN;
+}
+
 double median(std::span<const double> sample) { return quantile(sample, 0.5); }
 
 double quantile(std::span<const double> sample, double probability) {

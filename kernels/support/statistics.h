@@ -8,6 +8,7 @@ namespace lenslag {
 // Each is NaN for an empty sample.
 double mean(std::span<const double> sample);
 double standard_deviation(std::span<const double> sample);  // divides by n - 1
+double covariance(std::span<const double> a, std::span<const double> b);
 double median(std::span<const double> sample);
 double quantile(std::span<const double> sample, double probability);  // interpolates linearly
 

@@ -1,0 +1,40 @@
+#include "config/options/auto.h"
+
+#include "config/settings.h"
+
+namespace lenslag {
+namespace {
+
+const bool kAutoOptionsRegistered = register_options<AutoOptions>();
+
+}  // namespace
+
+void declare_options(OptionTable& table, AutoOptions& options) {
+  table.choice("auto.prior", options.prior.shape, {"broad", "flat", "normal"},
+               "prior on each delay; broad is (1 + |delay - centre| / scale)^-2");
+  table.add("auto.prior_scale", options.prior.scale, kPositive,
+            "scale of the broad prior, or sd of the normal one, in days");
+  table.add("auto.prior_centres", options.prior.centres, kAnyNumber,
+            "expected delays of the second and later images behind the first; zero if absent");
+  table.add("auto.trimmed", options.trimmed, {0, 0.1},
+            "share of the posterior, furthest from its median, that the mean and sd leave out");
+  table.add("auto.draws", options.draws, {16, 1e6}, "posterior draws to store for a pair");
+}
+
+ModelOptions auto_model_defaults() {
+  ModelOptions options;
+  options.band_coupling = BandCoupling::simple;
+  options.fast_source = true;
+  options.microlensing_order = 0;
+  options.slow_microlensing = true;
+  options.fast_microlensing = true;
+  options.error_scale = true;
+  options.excess_noise = ExcessNoise::telescope;
+  options.telescope_offsets = true;
+  options.shared_noise = true;
+  options.outliers = true;
+  options.flux_conversion = FluxConversion::linearised;
+  return options;
+}
+
+}  // namespace lenslag

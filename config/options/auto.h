@@ -1,0 +1,21 @@
+// The [auto] options.
+#pragma once
+
+#include "config/option_table.h"
+#include "kernels/filter/model_options.h"
+#include "kernels/search/delay_prior.h"
+
+namespace lenslag {
+
+struct AutoOptions {
+  DelayPrior prior;
+  double trimmed = 0.001;
+  int draws = 256;
+};
+
+void declare_options(OptionTable& table, AutoOptions& options);
+
+// What `auto` fits where the user has not set a [model] option.
+ModelOptions auto_model_defaults();
+
+}  // namespace lenslag

@@ -1,0 +1,33 @@
+// A delay's density, known at some points and log-linear between them.
+#pragma once
+
+#include <vector>
+
+#include "kernels/optimize/modes.h"
+#include "kernels/support/random.h"
+
+namespace lenslag {
+
+struct DelayDensity {
+  std::vector<double> grid;  // sorted
+  std::vector<double> log_density;
+
+  // Minus infinity outside the grid.
+  double at(double delay) const;
+  // The log of the integral, by the trapezoid rule.
+  double log_mass() const;
+  double peak() const;
+  DelayDensity slice(std::size_t begin, std::size_t end) const;
+  // Keeps the grid sorted.
+  void insert(double delay, double log_value);
+
+  // The quantiles are those of the whole. The mean and sd leave out the share `trimmed` that lies
+  // furthest from the median: a millionth of the mass, years away, would otherwise set the sd.
+  Estimate estimate(double trimmed) const;
+  std::vector<double> draw(std::size_t count, RandomStream& random) const;
+};
+
+// A kernel density estimate, on an even grid.
+DelayDensity density_of_draws(std::span<const double> draws);
+
+}  // namespace lenslag

@@ -1,0 +1,65 @@
+#include "kernels/search/pair_search.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/lens/sampling.h"
+
+namespace lenslag {
+namespace {
+
+constexpr double kLeastUsefulOverlap = 0.1;  // of the shorter image's campaign
+
+struct ImagesAlone {
+  NamedPoint point;
+  double log_evidence = 0;
+};
+
+// Where both images have a parameter, each counts by its precision.
+ImagesAlone fit_images_alone(const Lens& magnitudes, ModelOptions options,
+                             const RandomStream& random) {
+  options.outliers = options.shared_noise = false;
+  ImagesAlone alone;
+  NamedPoint precisions;
+  for (const int image : {0, 1}) {
+    LensModel model(select_images(magnitudes, std::vector{image}), options,
+                    LinearTreatment::integrate);
+    NuisancePosterior posterior(model);
+    const NuisanceFit fit = marginalise(posterior, most_probable(posterior, model.start()), random);
+    alone.log_evidence += fit.log_evidence;
+    const std::vector<double> covariance = covariance_at(posterior, fit.maximum);
+    for (std::size_t k = 0; k < model.dimension(); ++k) {
+      const std::string& name = model.parameters()[k].name;
+      const double precision = 1 / covariance[k * model.dimension() + k];
+      precisions[name] += precision;
+      alone.point[name] +=
+          (fit.maximum.point[k] - alone.point[name]) * precision / precisions[name];
+    }
+  }
+  return alone;
+}
+
+}  // namespace
+
+PairSearch search_pair(LensModel& model, const ModelOptions& options, Interval range,
+                       const std::function<double(double)>& log_prior, const RandomStream& random) {
+  const ImagesAlone alone = fit_images_alone(model.magnitudes(), options, random);
+  DelayScan scan = scan_pair(model, alone.point, range);
+  scan.log_prior = log_prior;
+  NuisancePosterior posterior(model);
+  PairSearch search{refine_scan(posterior, scan, random), 0};
+  search.log_bayes_factor = search.posterior.log_evidence - alone.log_evidence;
+  return search;
+}
+
+Interval useful_delays(const Lens& lens, ImagePair pair) {
+  const auto days = [&](int image) {
+    const std::vector<double> times = image_times(lens, image);
+    return times.back() - times.front();
+  };
+  const double margin = kLeastUsefulOverlap * std::min(days(pair.first), days(pair.second));
+  const Interval feasible = feasible_delays(lens, pair);
+  return {feasible.low + margin, feasible.high - margin};
+}
+
+}  // namespace lenslag
