@@ -1,6 +1,9 @@
 #include "io/results/lens_result.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <sstream>
 
 namespace lenslag {
 namespace {
@@ -17,7 +20,53 @@ OptionValues unflatten_options(const std::vector<std::string>& flat) {
   return options;
 }
 
+bool is_decimal_digit(char c) { return c >= '0' && c <= '9'; }
+
+// Takes a run of digits from the front, and returns it without its leading zeros.
+std::string_view take_digits(std::string_view& text) {
+  std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
+  text.remove_prefix(digits.size());
+  digits.remove_prefix(std::min(digits.find_first_not_of('0'), digits.size()));
+  return digits;
+}
+
 }  // namespace
+
+bool NaturalOrder::operator()(const std::string& a, const std::string& b) const {
+  std::string_view x = a;
+  std::string_view y = b;
+  while (!x.empty() && !y.empty()) {
+    if (is_decimal_digit(x[0]) && is_decimal_digit(y[0])) {
+      const std::string_view m = take_digits(x);
+      const std::string_view n = take_digits(y);
+      if (m != n) return m.size() != n.size() ? m.size() < n.size() : m < n;
+    } else if (x[0] != y[0]) {
+      return x < y;
+    } else {
+      x.remove_prefix(1);
+      y.remove_prefix(1);
+    }
+  }
+  return x.empty() && y.empty() ? a < b : x.empty();
+}
+
+std::string join_flags(const std::vector<std::string>& flags) {
+  return fmt::format("{}", fmt::join(flags, ";"));
+}
+
+std::vector<std::string> split_flags(const std::string& joined) {
+  std::vector<std::string> flags;
+  std::istringstream parts(joined);
+  for (std::string part; std::getline(parts, part, ';');) {
+    // In the cause of a failure, a semicolon and a space are punctuation.
+    if (part.starts_with(' ') && !flags.empty()) {
+      flags.back() += ';' + part;
+    } else {
+      flags.push_back(part);
+    }
+  }
+  return flags;
+}
 
 bool LensResult::failed() const {
   return std::ranges::any_of(fits, [](const MethodFit& fit) {
@@ -85,13 +134,15 @@ Record to_record(const RunInfo& info) {
   record.set_texts("methods", info.methods);
   record.set_texts("options", flatten_options(info.options));
   record.set_texts("effective_options", {info.effective_options});
+  record.set_texts("command", {info.command});
+  record.set_texts("shard", {info.shard});
   return record;
 }
 
 RunInfo run_info_from_record(const Record& record) {
   return {record.text("program_version").at(0), record.text("simd_target").at(0),
           record.text("methods"), unflatten_options(record.text("options")),
-          record.text("effective_options").at(0)};
+          record.text("effective_options").at(0), record.text("command").at(0), record.text("shard").at(0)};
 }
 
 }  // namespace lenslag

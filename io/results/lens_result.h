@@ -18,6 +18,8 @@ struct RunInfo {
   std::vector<std::string> methods;
   OptionValues options;           // those that the user set
   std::string effective_options;  // every option, as TOML
+  std::string command = "run";
+  std::string shard = {};  // "I/N", or empty for a whole catalog
 };
 
 struct MethodFit {
@@ -32,7 +34,7 @@ struct LensResult {
   std::uint64_t checksum = 0;  // of its input
   OptionValues options;        // the run's, with this lens's own on top: Settings(options)
   std::vector<std::string> notices;
-  std::vector<MethodFit> fits;  // one for each of the run's methods, in their order
+  std::vector<MethodFit> fits;  // in the order of this lens's run.method
 
   bool failed() const;
 };
@@ -52,6 +54,15 @@ struct PairRow {
 };
 
 std::vector<PairRow> pair_rows(const LensResult& result, std::size_t lens_index);
+
+// Flags as one cell of a table, with semicolons between them.
+std::string join_flags(const std::vector<std::string>& flags);
+std::vector<std::string> split_flags(const std::string& joined);
+
+// The order of lenses in results: by name, with pair9 before pair10.
+struct NaturalOrder {
+  bool operator()(const std::string& a, const std::string& b) const;
+};
 
 // Lossless.
 Record to_record(const LensResult& result);

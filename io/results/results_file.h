@@ -20,7 +20,7 @@ class ResultsFile {
   ~ResultsFile();
 
   const RunInfo& info() const;
-  // In the catalog's order; a lens's index is its place here.
+  // In natural order; a lens's index is its place here.
   const std::vector<std::string>& lens_names() const;
   std::optional<std::size_t> find(const std::string& name) const;
 
