@@ -134,6 +134,13 @@ class ByteReader {
   std::string_view rest_;
 };
 
+// FNV-1a: the same on every build, as std::hash is not.
+inline std::uint64_t stable_hash(std::string_view bytes) {
+  std::uint64_t hash = 0xcbf29ce484222325;
+  for (const unsigned char byte : bytes) hash = (hash ^ byte) * 0x100000001b3;
+  return hash;
+}
+
 template <class... T>
 std::string encode(const T&... values) {
   ByteWriter writer;

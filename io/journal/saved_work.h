@@ -23,8 +23,8 @@ struct Location {
 };
 
 struct SavedLens {
-  std::vector<Location> finished;  // oldest first
-  std::vector<Location> unfinished;  // its latest stage, and that stage's tasks
+  std::vector<Location> finished;      // oldest first
+  std::vector<Location> unfinished;    // its latest stage, and that stage's tasks
   std::vector<std::uint64_t> crashes;  // the fingerprint of each
 
   auto fields() { return std::tie(finished, unfinished, crashes); }

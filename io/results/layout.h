@@ -86,7 +86,8 @@ class ColumnBuffer {
   void add_points(const Lens& lens);
   void add_pair(const PairRow& row, const PairResult& pair);
   void add_model(const ModelResult& model);
-  void add_array(const std::string& name, const Array& array, const std::vector<std::string>* texts);
+  void add_array(const std::string& name, const Array& array,
+                 const std::vector<std::string>* texts);
 
   std::map<std::string, Column, std::less<>> columns_;
   std::size_t bytes_ = 0;

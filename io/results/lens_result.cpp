@@ -140,9 +140,13 @@ Record to_record(const RunInfo& info) {
 }
 
 RunInfo run_info_from_record(const Record& record) {
-  return {record.text("program_version").at(0), record.text("simd_target").at(0),
-          record.text("methods"), unflatten_options(record.text("options")),
-          record.text("effective_options").at(0), record.text("command").at(0), record.text("shard").at(0)};
+  return {record.text("program_version").at(0),
+          record.text("simd_target").at(0),
+          record.text("methods"),
+          unflatten_options(record.text("options")),
+          record.text("effective_options").at(0),
+          record.text("command").at(0),
+          record.text("shard").at(0)};
 }
 
 }  // namespace lenslag

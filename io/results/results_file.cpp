@@ -165,7 +165,8 @@ struct ResultsFile::Reader {
       result.images.push_back(checked_index(image, lens.images));
     }
     for (auto [i, end] = at("models/parameters").range(row); i < end; ++i) {
-      result.parameters.push_back({at("parameters/name").text(i), estimate("parameters/", "mean", i),
+      result.parameters.push_back({at("parameters/name").text(i),
+                                   estimate("parameters/", "mean", i),
                                    at("parameters/rhat").real(i), at("parameters/ess_bulk").real(i),
                                    at("parameters/ess_tail").real(i)});
     }

@@ -31,7 +31,8 @@ Hdf5Handle timeless_properties(hid_t kind) {
 Hdf5Handle create_column(hid_t file, const std::string& path, ColumnType type,
                          const ColumnExtent& extent) {
   const std::array<hsize_t, 2> shape{extent.rows, 2};
-  const Hdf5Handle space(H5Screate_simple(type == ColumnType::range ? 2 : 1, shape.data(), nullptr));
+  const Hdf5Handle space(
+      H5Screate_simple(type == ColumnType::range ? 2 : 1, shape.data(), nullptr));
   const Hdf5Handle properties = timeless_properties(H5P_DATASET_CREATE);
   check_hdf5(H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY));
   check_hdf5(H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER));
@@ -140,8 +141,9 @@ void ResultsWriter::flush() {
     } else if (column.type == ColumnType::real) {
       write_rows(dataset, H5T_NATIVE_DOUBLE, end, column.reals.size(), column.reals.data());
     } else {
-      write_rows(dataset, column.type == ColumnType::checksum ? H5T_NATIVE_UINT64 : H5T_NATIVE_INT64,
-                 end, column.integers.size() / (column.type == ColumnType::range ? 2 : 1),
+      write_rows(dataset,
+                 column.type == ColumnType::checksum ? H5T_NATIVE_UINT64 : H5T_NATIVE_INT64, end,
+                 column.integers.size() / (column.type == ColumnType::range ? 2 : 1),
                  column.integers.data());
     }
   }

@@ -1,0 +1,186 @@
+#include "engine/run/cluster.h"
+
+#include <algorithm>
+#include <boost/mpi/communicator.hpp>
+#include <boost/mpi/environment.hpp>
+#include <chrono>
+#include <climits>
+#include <cstdio>
+#include <cstdlib>
+#include <deque>
+#include <list>
+#include <map>
+#include <set>
+#include <thread>
+
+namespace lenslag {
+namespace {
+
+bool started_by_launcher() {
+  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
+         std::getenv("PMI_RANK") != nullptr || (tasks != nullptr && std::string_view(tasks) != "1");
+}
+
+constexpr char kUsageMark = 'U';
+constexpr char kFailureMark = 'F';
+
+}  // namespace
+
+void Backoff::sleep() {
+  const double seconds = std::clamp(slept_ / 8, 20e-6, 4e-3);
+  std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
+  slept_ += seconds;
+}
+
+struct Cluster::Transport {
+  struct Outgoing {
+    SharedBytes bytes;
+    boost::mpi::request request;
+  };
+  struct Incoming {
+    Message message;
+    boost::mpi::request request;
+  };
+
+  std::optional<boost::mpi::environment> environment;
+  std::optional<boost::mpi::communicator> world;
+  std::list<Outgoing> outgoing;
+  std::list<Incoming> incoming;
+  std::deque<Message> inbox;
+  std::map<int, std::deque<std::string>> collective;  // by source
+
+  void deliver(Message message) {
+    if (message.tag == Tag::collective) {
+      collective[message.source].push_back(std::move(message.bytes));
+    } else {
+      inbox.push_back(std::move(message));
+    }
+  }
+};
+
+Cluster::Cluster() : transport_(std::make_unique<Transport>()) {
+  if (!started_by_launcher()) return;
+  // MPI-IO's shared file pointers go unused, and a kill leaves their semaphores and files behind.
+  ::setenv("OMPI_MCA_sharedfp", "^sm,lockedfile,individual", 0);
+  transport_->environment.emplace(false);
+  const boost::mpi::communicator& world = transport_->world.emplace();
+  rank_ = world.rank();
+  size_ = world.size();
+}
+
+Cluster::~Cluster() = default;
+
+void Cluster::send(int to, Tag tag, std::string bytes) {
+  if (to == rank_) return transport_->deliver({rank_, tag, std::move(bytes)});
+  send(to, tag, std::make_shared<const std::string>(std::move(bytes)));
+}
+
+void Cluster::send(int to, Tag tag, const SharedBytes& bytes) {
+  if (to == rank_) return transport_->deliver({rank_, tag, *bytes});
+  if (bytes->size() > INT_MAX) throw std::length_error("a message between ranks exceeds 2 GB");
+  boost::mpi::request request = transport_->world.value().isend(
+      to, static_cast<int>(tag), bytes->data(), static_cast<int>(bytes->size()));
+  if (!request.test()) transport_->outgoing.push_back({bytes, request});
+}
+
+void Cluster::pump() {
+  Transport& t = *transport_;
+  if (!t.world) return;
+  t.outgoing.remove_if([](Transport::Outgoing& out) { return out.request.test().has_value(); });
+  while (const auto status = t.world->iprobe()) {
+    Transport::Incoming& in = t.incoming.emplace_back();
+    const int count = status->count<char>().value();
+    in.message = {status->source(), static_cast<Tag>(status->tag()), std::string(count, '\0')};
+    in.request = t.world->irecv(status->source(), status->tag(), in.message.bytes.data(), count);
+  }
+  std::set<int> held_up;
+  for (auto in = t.incoming.begin(); in != t.incoming.end();) {
+    if (held_up.contains(in->message.source) || !in->request.test()) {
+      held_up.insert((in++)->message.source);
+    } else {
+      t.deliver(std::move(in->message));
+      in = t.incoming.erase(in);
+    }
+  }
+}
+
+std::optional<Message> Cluster::receive() {
+  std::deque<Message>& inbox = transport_->inbox;
+  if (inbox.empty()) pump();
+  if (inbox.empty()) return std::nullopt;
+  Message message = std::move(inbox.front());
+  inbox.pop_front();
+  return message;
+}
+
+std::string Cluster::await_collective(int source) {
+  std::deque<std::string>& queue = transport_->collective[source];
+  for (Backoff backoff; pump(), queue.empty();) backoff.sleep();
+  std::string bytes = std::move(queue.front());
+  queue.pop_front();
+  return bytes;
+}
+
+// A large message moves only while its sender keeps calling MPI.
+void Cluster::finish_sending() {
+  for (Backoff backoff; pump(), !transport_->outgoing.empty();) backoff.sleep();
+}
+
+std::vector<std::string> Cluster::gather(std::string bytes) {
+  send(0, Tag::collective, std::move(bytes));
+  finish_sending();
+  std::vector<std::string> parts;
+  for (int from = 0; is_master() && from < size_; ++from) parts.push_back(await_collective(from));
+  return parts;
+}
+
+std::string Cluster::scatter(std::vector<std::string> parts) {
+  for (int to = 0; is_master() && to < size_; ++to) {
+    send(to, Tag::collective, std::move(parts.at(to)));
+  }
+  finish_sending();
+  return await_collective(0);
+}
+
+std::string Cluster::broadcast(std::string bytes) {
+  const auto shared = std::make_shared<const std::string>(std::move(bytes));
+  for (int to = 0; is_master() && to < size_; ++to) send(to, Tag::collective, shared);
+  finish_sending();
+  return await_collective(0);
+}
+
+void Cluster::together(const std::function<void()>& work) {
+  std::string error;
+  try {
+    work();
+  } catch (const UsageError& thrown) {
+    error = kUsageMark + std::string(thrown.what());
+  } catch (const std::exception& thrown) {
+    error = kFailureMark + std::string(thrown.what());
+  }
+  for (const std::string& other : gather(error)) {
+    if (error.empty()) error = other;
+  }
+  error = broadcast(error);
+  if (error.empty()) return;
+  error_is_shared_ = true;
+  if (error[0] == kUsageMark) throw UsageError(error.substr(1));
+  throw std::runtime_error(error.substr(1));
+}
+
+ExitStatus Cluster::run(const std::function<ExitStatus()>& program) {
+  try {
+    const ExitStatus status = program();
+    return is_master() ? status : ExitStatus::done;
+  } catch (const std::exception& error) {
+    if (size_ > 1 && !error_is_shared_) {
+      std::fprintf(stderr, "lenslag: rank %d: %s\n", rank_, error.what());
+      boost::mpi::environment::abort(static_cast<int>(ExitStatus::failed));
+    }
+    if (is_master()) throw;
+    return ExitStatus::done;
+  }
+}
+
+}  // namespace lenslag

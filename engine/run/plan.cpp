@@ -1,0 +1,154 @@
+#include "engine/run/plan.h"
+
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <set>
+
+#include "config/options/read.h"
+#include "config/options/run.h"
+#include "config/toml_options.h"
+#include "engine/run/lens_setup.h"
+#include "kernels/filter/simd_target.h"
+
+namespace lenslag {
+namespace {
+
+void check_methods(const RunRequest& request, const Settings& settings) {
+  const std::vector<std::string> methods = settings.get<RunOptions>().methods;
+  if (methods.empty()) throw UsageError("run.method names no method");
+  for (const std::string& method : methods) {
+    request.find_method(method, settings);
+    if (std::ranges::count(methods, method) > 1) {
+      throw UsageError("run.method names '" + method + "' twice");
+    }
+  }
+}
+
+std::string quoted_or_unset(const OptionValues& options, const std::string& key) {
+  return options.contains(key) ? "'" + options.at(key) + "'" : "not set";
+}
+
+}  // namespace
+
+Shard Shard::parse(const std::string& text) {
+  if (text.empty()) return {};
+  const std::vector<std::string> parts = OptionTable::split(text, '/');
+  try {
+    if (parts.size() == 2) {
+      const int count = OptionTable::parse_integer(parts[1], {1, 1e6});
+      const int number = OptionTable::parse_integer(parts[0], {0, static_cast<double>(count)});
+      return {static_cast<std::size_t>(number == 0 ? count : number),
+              static_cast<std::size_t>(count)};
+    }
+  } catch (const UsageError&) {
+    // The rule below says more than that of a number.
+  }
+  throw UsageError("the shard is '" + text + "', but it must be I/N with I from 1 to N");
+}
+
+bool Shard::contains(const std::string& lens) const {
+  return RandomStream(0).child(lens).index(count) == number - 1;
+}
+
+RunInfo describe_run(const RunRequest& request) {
+  check_methods(request, request.settings);
+  const auto options = request.settings.get<RunOptions>();
+  OptionValues values = request.settings.values();
+  std::erase_if(values, [](const auto& entry) { return is_job_option(entry.first); });
+  // No method has its own default for these, so that giving the default changes nothing.
+  values["run.method"] = fmt::format("{}", fmt::join(options.methods, ","));
+  values["run.seed"] = std::to_string(options.seed);
+  const Settings settings(values);
+  const Shard shard = Shard::parse(request.shard);
+  return {LENSLAG_VERSION,
+          simd_target(),
+          options.methods,
+          settings.values(),
+          format_toml_options(settings),
+          request.command,
+          shard.count > 1 ? fmt::format("{}/{}", shard.number, shard.count) : ""};
+}
+
+std::string run_differences(const RunInfo& before, const RunInfo& now) {
+  OptionValues was = before.options;
+  OptionValues is = now.options;
+  was["the command"] = before.command;
+  is["the command"] = now.command;
+  if (!before.shard.empty()) was["the shard"] = before.shard;
+  if (!now.shard.empty()) is["the shard"] = now.shard;
+  std::set<std::string> keys;
+  for (const auto& entry : was) keys.insert(entry.first);
+  for (const auto& entry : is) keys.insert(entry.first);
+  std::vector<std::string> differences;
+  for (const std::string& key : keys) {
+    const std::string old_value = quoted_or_unset(was, key);
+    const std::string new_value = quoted_or_unset(is, key);
+    if (old_value != new_value) {
+      differences.push_back(fmt::format("{} was {} and is now {}", key, old_value, new_value));
+    }
+  }
+  return fmt::format("{}", fmt::join(differences, ", "));
+}
+
+void check_output(const std::string& output, const std::vector<std::string>& inputs,
+                  bool may_replace, const std::string& remedy) {
+  namespace fs = std::filesystem;
+  std::error_code ignored;
+  const bool exists = fs::exists(output, ignored);
+  if (!fs::path(output).has_filename() || (exists && !fs::is_regular_file(output))) {
+    throw UsageError("the output '" + output + "' must be a file");
+  }
+  if (!exists) return;
+  for (const std::string& input : inputs) {
+    if (fs::equivalent(input, output, ignored)) {
+      throw UsageError("the output " + output + " is one of the inputs");
+    }
+  }
+  if (!may_replace) throw UsageError(output + " exists; " + remedy);
+}
+
+std::vector<CatalogEntry> list_run_lenses(const RunRequest& request, const RunInfo& info) {
+  Catalog catalog;
+  try {
+    catalog = list_lenses(request.inputs, request.settings.get<ReadOptions>());
+  } catch (const InputError& error) {
+    throw UsageError(error.what());
+  }
+  for (const std::string& notice : catalog.notices) spdlog::info("{}", notice);
+  if (catalog.entries.empty()) throw UsageError("the inputs hold no light curves");
+  for (const CatalogEntry& entry : catalog.entries) {
+    if (entry.options.empty()) continue;
+    const Settings settings(lens_options(info.options, entry));
+    try {
+      check_methods(request, settings);
+    } catch (const UsageError& error) {
+      throw UsageError(fmt::format("lens '{}': {}", entry.name, error.what()));
+    }
+  }
+  const Shard shard = Shard::parse(request.shard);
+  std::erase_if(catalog.entries, [&](const CatalogEntry& e) { return !shard.contains(e.name); });
+  return std::move(catalog.entries);
+}
+
+Plan make_plan(std::vector<CatalogEntry> entries, SavedWork& saved) {
+  std::ranges::sort(entries, NaturalOrder(), &CatalogEntry::name);
+  for (const CatalogEntry& entry : entries) saved.lenses.try_emplace(entry.name);
+  Plan plan;
+  plan.assignments.reserve(entries.size());
+  auto entry = entries.begin();
+  for (auto& [name, lens] : saved.lenses) {
+    if (entry != entries.end() && entry->name == name) {
+      plan.assignments.push_back({plan.locations.size(), std::move(*entry++), std::move(lens)});
+      plan.locations.emplace_back();
+    } else if (!lens.finished.empty()) {
+      plan.locations.push_back(lens.finished.back());
+    }
+  }
+  saved.lenses.clear();
+  return plan;
+}
+
+}  // namespace lenslag

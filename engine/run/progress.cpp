@@ -1,0 +1,114 @@
+#include "engine/run/progress.h"
+
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <filesystem>
+
+namespace lenslag {
+namespace {
+
+constexpr std::size_t kMostLoggedOfAKind = 20;
+
+bool log_is_on_terminal() {
+  if (::isatty(STDERR_FILENO) != 0) return true;
+  // mpirun gives a rank a pipe, and copies it to its own standard error.
+  std::error_code ignored;
+  const std::string target =
+      std::filesystem::read_symlink(fmt::format("/proc/{}/fd/2", ::getppid()), ignored);
+  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr &&
+         (target.starts_with("/dev/pts/") || target.starts_with("/dev/tty"));
+}
+
+std::size_t terminal_columns() {
+  winsize size{};
+  return ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+}  // namespace
+
+std::string format_duration(double seconds) {
+  if (seconds < 10) return fmt::format("{:.2f} s", seconds);
+  const long whole = std::lround(seconds);
+  if (whole < 60) return fmt::format("{} s", whole);
+  if (whole < 3600) return fmt::format("{} min {:02} s", whole / 60, whole % 60);
+  return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
+}
+
+Progress::Progress(ProgressStyle style, std::size_t lenses, double weight)
+    : style_(style), lenses_(lenses), weight_left_(weight) {
+  if (style_ == ProgressStyle::automatic) {
+    style_ = log_is_on_terminal() ? ProgressStyle::bar : ProgressStyle::lines;
+  }
+}
+
+bool Progress::may_log(std::size_t& count, const char* what) {
+  const bool all = spdlog::should_log(spdlog::level::debug);
+  if (++count > kMostLoggedOfAKind + 1 && !all) return false;
+  clear();
+  if (count <= kMostLoggedOfAKind || all) return true;
+  spdlog::info("further {} are in the results only; --verbose logs them all", what);
+  return false;
+}
+
+void Progress::finish_lens(const std::string& name, const LensReport& report, double weight) {
+  ++done_;
+  weight_left_ -= weight;
+  if (!report.reused) weight_fitted_ += weight;
+  if (status_.lens == name) status_ = {};
+  for (const std::string& notice : report.notices) {
+    if (may_log(notices_, "notices")) spdlog::info("{}: {}", name, notice);
+  }
+  if (!report.failure.empty()) {
+    if (may_log(failed_, "failures")) spdlog::warn("{} failed: {}", name, report.failure);
+  } else if (spdlog::should_log(spdlog::level::debug)) {
+    clear();
+    spdlog::debug("{}: {}", name,
+                  report.reused ? "unchanged" : "fitted in " + format_duration(report.seconds));
+  }
+}
+
+std::string Progress::describe() const {
+  std::string text = fmt::format("{}/{} lenses", done_, lenses_);
+  if (failed_ > 0) text += fmt::format(", {} failed", failed_);
+  if (weight_fitted_ > 0 && done_ < lenses_) {
+    const double left = elapsed_.seconds() * std::max(weight_left_, 0.0) / weight_fitted_;
+    text += ", " + format_duration(left) + " left";
+  }
+  if (status_.tasks > 0) {
+    text += fmt::format("; {} {} {}/{}", status_.lens, status_.stage, status_.done, status_.tasks);
+    if (status_.seconds_left >= 0) text += ", " + format_duration(status_.seconds_left) + " left";
+  }
+  return text;
+}
+
+void Progress::update() {
+  if (style_ == ProgressStyle::lines) {
+    // Often at first, and never so often that a long job's log grows large.
+    if (since_drawn_.every(std::clamp(elapsed_.seconds() / 5, 5.0, 300.0))) {
+      spdlog::info("{}", describe());
+    }
+  } else if (style_ == ProgressStyle::bar && since_drawn_.every(0.2)) {
+    constexpr std::size_t kWidth = 20;
+    const std::size_t filled = lenses_ == 1 && status_.tasks > 0
+                                   ? kWidth * status_.done / status_.tasks
+                                   : kWidth * done_ / std::max<std::size_t>(lenses_, 1);
+    std::string line = fmt::format("[{:<{}}] {}", std::string(filled, '#'), kWidth, describe());
+    line.resize(std::min(line.size(), terminal_columns() - 1));
+    std::fprintf(stderr, "\r%s\033[K", line.c_str());
+    bar_shown_ = true;
+  }
+}
+
+void Progress::clear() {
+  if (bar_shown_) std::fputs("\r\033[K", stderr);
+  bar_shown_ = false;
+}
+
+}  // namespace lenslag

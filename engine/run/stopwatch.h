@@ -1,0 +1,24 @@
+// Wall time, for scheduling and logs. No result depends on it.
+#pragma once
+
+#include <chrono>
+
+namespace lenslag {
+
+class Stopwatch {
+ public:
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+  void restart() { start_ = Clock::now(); }
+  // Restarts if so long has passed.
+  bool every(double interval) {
+    if (seconds() < interval) return false;
+    restart();
+    return true;
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point start_ = Clock::now();
+};
+
+}  // namespace lenslag
