@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <filesystem>
 #include <sstream>
 #include <utility>
 
@@ -88,10 +87,9 @@ std::string toml_comment(const std::string& text) {
 
 }  // namespace
 
-void load_toml_options(const std::string& path, Settings& settings) {
-  if (!std::filesystem::is_regular_file(path)) throw UsageError(path + ": no such file");
+void load_toml_options(std::string_view text, const std::string& path, Settings& settings) {
   try {
-    load_toml_table(toml::parse_file(path), "", path, settings);
+    load_toml_table(toml::parse(text, path), "", path, settings);
   } catch (const toml::parse_error& error) {
     throw UsageError(
         fmt::format("{}:{}: {}", path, error.source().begin.line, error.description()));

@@ -6,9 +6,12 @@
 #include <CLI/CLI.hpp>
 #include <csignal>
 #include <cstdlib>
+#include <cstring>
+#include <fstream>
 
 #include "config/toml_options.h"
 #include "engine/command.h"
+#include "io/read/text.h"
 #include "kernels/filter/simd_target.h"
 
 namespace lenslag {
@@ -93,6 +96,18 @@ void check_spelling(const Words& words) {
   }
 }
 
+std::string read_options_file(const std::string& path) {
+  constexpr std::size_t kMostBytes = 1 << 20;
+  std::string bytes(kMostBytes, '\0');
+  std::ifstream in(path, std::ios::binary);
+  if (!in.is_open() || in.read(bytes.data(), kMostBytes).bad()) {
+    throw UsageError(fmt::format("cannot read {}: {}", path, std::strerror(errno)));
+  }
+  if (!in.eof()) throw UsageError(path + " is too large for a file of options");
+  bytes.resize(in.gcount());
+  return decode_text(bytes);
+}
+
 Invocation make_invocation(const CLI::App& app, const Command& command) {
   Invocation invocation;
   for (const Argument& argument : all_arguments(command)) {
@@ -100,7 +115,7 @@ Invocation make_invocation(const CLI::App& app, const Command& command) {
     if (option.count() > 0) invocation.arguments[last_name(argument)] = option.results();
   }
   for (const std::string& path : invocation.values("--config")) {
-    load_toml_options(path, invocation.settings);
+    load_toml_options(read_options_file(path), path, invocation.settings);
   }
   for (const std::string& assignment : invocation.values("--set")) {
     const std::size_t equals = assignment.find('=');

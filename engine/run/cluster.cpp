@@ -61,8 +61,6 @@ struct Cluster::Transport {
 
 Cluster::Cluster() : transport_(std::make_unique<Transport>()) {
   if (!started_by_launcher()) return;
-  // MPI-IO's shared file pointers go unused, and a kill leaves their semaphores and files behind.
-  ::setenv("OMPI_MCA_sharedfp", "^sm,lockedfile,individual", 0);
   transport_->environment.emplace(false);
   const boost::mpi::communicator& world = transport_->world.emplace();
   rank_ = world.rank();
@@ -151,6 +149,7 @@ std::string Cluster::broadcast(std::string bytes) {
 }
 
 void Cluster::together(const std::function<void()>& work) {
+  error_is_shared_ = false;
   std::string error;
   try {
     work();

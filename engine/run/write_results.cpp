@@ -1,5 +1,7 @@
 #include "engine/run/write_results.h"
 
+#include <spdlog/spdlog.h>
+
 #include <optional>
 
 #include "io/journal/bytes.h"
@@ -56,9 +58,15 @@ void write_results(Cluster& cluster, const std::string& file, const RunInfo& inf
 
   // Opening and closing are collective, so all ranks first agree that they have come so far.
   std::optional<ResultsWriter> writer;
-  cluster.together([&] {
-    if (parallel || cluster.is_master()) writer.emplace(file, before, parallel);
-  });
+  try {
+    cluster.together([&] {
+      if (parallel || cluster.is_master()) writer.emplace(file, before, parallel);
+    });
+  } catch (const std::runtime_error& error) {
+    if (!parallel) throw;
+    if (cluster.is_master()) spdlog::warn("{}; rank 0 will write alone", error.what());
+    return write_results(cluster, file, info, paths, lenses, false);
+  }
   cluster.together([&] {
     if (!writer) return;
     for (const Location& location : share) writer->add(reader.lens(location));

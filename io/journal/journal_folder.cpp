@@ -17,11 +17,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::vector<std::string> journal_folder_files(const std::string& output, std::string_view ending) {
+std::vector<std::string> journal_folder_files(const std::string& output, std::string_view mark) {
   std::vector<std::string> files;
   std::error_code error;
   for (const auto& entry : fs::directory_iterator(journal_folder(output), error)) {
-    if (entry.path().string().ends_with(ending)) files.push_back(entry.path());
+    if (entry.path().filename().string().find(mark) != std::string::npos)
+      files.push_back(entry.path());
   }
   if (error && error != std::errc::no_such_file_or_directory) {
     throw std::system_error(error, "cannot read " + journal_folder(output));
@@ -96,6 +97,7 @@ void JournalLock::remove_journals() const {
 }
 
 void JournalLock::remove_unfinished_results() const {
+  // With them go the lock files that MPI-IO leaves beside them when it is killed.
   for (const std::string& file : journal_folder_files(output_, ".unfinished")) fs::remove(file);
 }
 

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <sstream>
 
+#include "io/read/text.h"
+
 namespace lenslag {
 namespace {
 
@@ -20,34 +22,10 @@ OptionValues unflatten_options(const std::vector<std::string>& flat) {
   return options;
 }
 
-bool is_decimal_digit(char c) { return c >= '0' && c <= '9'; }
-
-// Takes a run of digits from the front, and returns it without its leading zeros.
-std::string_view take_digits(std::string_view& text) {
-  std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
-  text.remove_prefix(digits.size());
-  digits.remove_prefix(std::min(digits.find_first_not_of('0'), digits.size()));
-  return digits;
-}
-
 }  // namespace
 
 bool NaturalOrder::operator()(const std::string& a, const std::string& b) const {
-  std::string_view x = a;
-  std::string_view y = b;
-  while (!x.empty() && !y.empty()) {
-    if (is_decimal_digit(x[0]) && is_decimal_digit(y[0])) {
-      const std::string_view m = take_digits(x);
-      const std::string_view n = take_digits(y);
-      if (m != n) return m.size() != n.size() ? m.size() < n.size() : m < n;
-    } else if (x[0] != y[0]) {
-      return x < y;
-    } else {
-      x.remove_prefix(1);
-      y.remove_prefix(1);
-    }
-  }
-  return x.empty() && y.empty() ? a < b : x.empty();
+  return reading::natural_less(a, b);
 }
 
 std::string join_flags(const std::vector<std::string>& flags) {
