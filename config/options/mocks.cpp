@@ -23,6 +23,9 @@ void declare_options(OptionTable& table, MockOptions& options) {
             "step in days of the grid on which the power-law noise is drawn");
   table.add("mocks.longest_period", options.longest_period, {1, 1e5},
             "longest period in days of the power-law noise");
+  table.add(
+      "mocks.fast_source", options.fast_source,
+      "let the mocks' source vary faster than its spline, as far as the images' residuals agree");
 }
 
 }  // namespace lenslag

@@ -14,6 +14,7 @@ struct MockOptions {
   int tuning_count = 8;
   double noise_step = 0.2;
   double longest_period = 500;
+  bool fast_source = true;
 };
 
 void declare_options(OptionTable& table, MockOptions& options);

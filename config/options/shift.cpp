@@ -14,7 +14,8 @@ const bool kShiftOptionsRegistered =
 
 void declare_dispersion_orders(OptionTable& table, std::vector<double>& orders) {
   table.add({"dispersion.order",
-             "orders of the microlensing polynomials; by default chosen from the data",
+             "orders of the microlensing polynomials; by default model.order if that is set, else "
+             "chosen from the data",
              [&orders](std::string_view text) {
                orders.clear();
                for (const std::string& item : OptionTable::split(text, ',')) {

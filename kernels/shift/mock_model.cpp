@@ -2,18 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <span>
 
+#include "kernels/lens/sampling.h"
 #include "kernels/support/statistics.h"
 
 namespace lenslag {
 namespace {
 
 constexpr std::size_t kRescalingHalfWindow = 3;
-constexpr Interval kNoiseSlopes{-2.5, 0.5};
-constexpr int kSlopeBisections = 5;
-constexpr int kAmplitudeRounds = 2;
+constexpr double kRandomWalkSlope = -2;
+constexpr double kFastSourceStepInCadences = 0.125;
 
 // Equation 8: the running median of the absolute residuals, over their mean.
 std::vector<double> local_scales(std::span<const double> residuals) {
@@ -29,39 +28,6 @@ std::vector<double> local_scales(std::span<const double> residuals) {
   return scales;
 }
 
-std::vector<ResidualStatistics> residual_statistics(const Lens& lens, const SplineFit& fit) {
-  std::vector<ResidualStatistics> statistics;
-  std::size_t point = 0;
-  for (const Curve& curve : lens.curves) {
-    const auto residuals = std::span(fit.residual).subspan(point, curve.size());
-    statistics.push_back(
-        {curve.size() > 1 ? standard_deviation(residuals) : 0.0, runs_statistic(residuals)});
-    point += curve.size();
-  }
-  return statistics;
-}
-
-// Every round draws the same random numbers, so that only the parameters make a difference.
-void measure_mock_residuals(const Lens& lens, const SplineSettings& settings,
-                            const NoiseTuning& tuning, const RandomStream& random,
-                            MockModel& model) {
-  const MockMaker maker(lens, model, tuning.window);
-  for (CurveNoise& noise : model.noise) noise.mocked = {};
-  for (int k = 0; k < tuning.mocks; ++k) {
-    RandomStream stream = random.child(k);
-    const Lens mock = maker.draw(model.fit.delays, stream);
-    // Knots that start where the model's did would fit its source unfairly well.
-    const Delays start =
-        scatter_delays(model.fit.delays, std::min(settings.knot_step, tuning.reach) / 2, stream);
-    const auto statistics =
-        residual_statistics(mock, fit_splines(mock, start, settings, tuning.reach));
-    for (std::size_t c = 0; c < statistics.size(); ++c) {
-      model.noise[c].mocked.sd += statistics[c].sd / tuning.mocks;
-      model.noise[c].mocked.runs += statistics[c].runs / tuning.mocks;
-    }
-  }
-}
-
 }  // namespace
 
 MockMaker::MockMaker(const Lens& lens, const MockModel& model, const NoiseWindow& window)
@@ -72,6 +38,12 @@ MockMaker::MockMaker(const Lens& lens, const MockModel& model, const NoiseWindow
     noise_.emplace_back(model.noise[c].slope, curve.time.back() - curve.time.front(), window);
     scales_.push_back(local_scales(std::span(model.fit.residual).subspan(point, curve.size())));
     point += curve.size();
+  }
+  if (model.fast_source.amplitude > 0) {
+    const double step = std::max(window.step, kFastSourceStepInCadences * finest_cadence(lens));
+    const auto [first, last] = std::ranges::minmax(model.fit.delays);
+    fast_source_.emplace(kRandomWalkSlope, campaign(lens).width() + last - first,
+                         NoiseWindow{step, model.fast_source.longest_period});
   }
 }
 
@@ -87,28 +59,24 @@ Lens MockMaker::draw(const Delays& delays, RandomStream& random) const {
           model_.fit.extrinsic[point++] + model_.noise[c].amplitude * scales_[c][i] * noise[i];
     }
   }
+  add_fast_source(delays, random, mock);
   return mock;
 }
 
-// The runs depend on the slope and hardly on the amplitude, so each curve's slope is bisected while
-// its amplitude follows.
-MockModel tune_mock_model(const Lens& lens, SplineFit fit, const SplineSettings& settings,
-                          const NoiseTuning& tuning, const RandomStream& random) {
-  MockModel model{std::move(fit), {}};
-  for (const ResidualStatistics& observed : residual_statistics(lens, model.fit)) {
-    model.noise.push_back(
-        {observed.sd, std::midpoint(kNoiseSlopes.low, kNoiseSlopes.high), observed, {}});
-  }
-  double slope_step = kNoiseSlopes.width() / 4;
-  for (int round = 0; round < kSlopeBisections + kAmplitudeRounds; ++round, slope_step /= 2) {
-    measure_mock_residuals(lens, settings, tuning, random, model);
-    for (CurveNoise& noise : model.noise) {
-      if (noise.mocked.sd > 0) noise.amplitude *= noise.observed.sd / noise.mocked.sd;
-      if (round >= kSlopeBisections) continue;
-      noise.slope += noise.mocked.runs < noise.observed.runs ? slope_step : -slope_step;
+void MockMaker::add_fast_source(const Delays& delays, RandomStream& random, Lens& mock) const {
+  for (int band = 0; fast_source_ && band < std::ssize(mock.bands); ++band) {
+    std::vector<double> times;
+    for (const Curve& curve : mock.curves) {
+      if (curve.band != band) continue;
+      for (const double time : curve.time) times.push_back(time - delays[curve.image]);
+    }
+    const std::vector<double> walk = fast_source_->draw(times, random);
+    auto next = walk.begin();
+    for (Curve& curve : mock.curves) {
+      if (curve.band != band) continue;
+      for (double& value : curve.value) value += model_.fast_source.amplitude * *next++;
     }
   }
-  return model;
 }
 
 }  // namespace lenslag

@@ -2,6 +2,7 @@
 // fitted splines, its sampling and noise like its residuals.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "kernels/lens/lens.h"
@@ -24,9 +25,17 @@ struct CurveNoise {
   ResidualStatistics mocked;  // the mean over the mocks of the last round of tuning
 };
 
+// Variability of the source that is too fast for its spline: a random walk without the long
+// periods. Left out, it would count as noise of each image, and the errors would be too large.
+struct FastSource {
+  double amplitude = 0;       // magnitudes
+  double longest_period = 0;  // days
+};
+
 struct MockModel {
   SplineFit fit;
   std::vector<CurveNoise> noise;  // by curve
+  FastSource fast_source;
 };
 
 // The lens and the model must outlive it.
@@ -38,21 +47,13 @@ class MockMaker {
   Lens draw(const Delays& delays, RandomStream& random) const;
 
  private:
+  void add_fast_source(const Delays& delays, RandomStream& random, Lens& mock) const;
+
   const Lens& lens_;
   const MockModel& model_;
   std::vector<PowerLawNoise> noise_;         // by curve
   std::vector<std::vector<double>> scales_;  // by curve and point
+  std::optional<PowerLawNoise> fast_source_;
 };
-
-struct NoiseTuning {
-  NoiseWindow window;
-  int mocks = 8;      // in each round
-  double reach = 40;  // of their fits
-};
-
-// Finds the noise with which the mocks' residuals have the observed scatter and runs statistic.
-// `fit` is of the lens, with these settings.
-MockModel tune_mock_model(const Lens& lens, SplineFit fit, const SplineSettings& settings,
-                          const NoiseTuning& tuning, const RandomStream& random);
 
 }  // namespace lenslag

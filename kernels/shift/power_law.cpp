@@ -41,11 +41,13 @@ std::vector<double> PowerLawNoise::draw(std::span<const double> times, RandomStr
   std::vector<double> series(2 * (spectrum.size() - 1));
   fft.inv(series.data(), spectrum.data(), std::ssize(series));
 
+  const double origin = times.empty() ? 0.0 : std::ranges::min(times);
   std::vector<double> noise(times.size());
   for (std::size_t i = 0; i < times.size(); ++i) {
-    const double position = (times[i] - times.front()) / step_;
+    const double position = (times[i] - origin) / step_;
     const auto node = static_cast<std::size_t>(position);
-    noise[i] = std::lerp(series.at(node), series.at(node + 1), position - std::floor(position));
+    noise[i] = std::lerp(series[node % series.size()], series[(node + 1) % series.size()],
+                         position - std::floor(position));
   }
   return noise;
 }

@@ -17,10 +17,10 @@ struct NoiseWindow {
 // Stationary, with unit variance on its grid, and with power proportional to frequency^slope.
 class PowerLawNoise {
  public:
-  // For times that span up to `duration`.
+  // For times that span up to `duration`; over longer spans the noise may repeat.
   PowerLawNoise(double slope, double duration, const NoiseWindow& window);
 
-  // Interpolated linearly at the sorted times.
+  // Interpolated linearly at these times.
   std::vector<double> draw(std::span<const double> times, RandomStream& random) const;
 
  private:

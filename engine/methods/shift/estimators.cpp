@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "config/options/model.h"
 #include "config/options/shift.h"
 #include "engine/methods/shift/estimator.h"
 #include "kernels/shift/dispersion.h"
@@ -85,6 +86,10 @@ class DispersionEstimator : public ShiftEstimator {
     std::vector<std::optional<int>> orders;
     orders.reserve(options.orders.size());
     for (const double order : options.orders) orders.emplace_back(static_cast<int>(order));
+    if (orders.empty() && settings.is_set("model.order")) {
+      orders.emplace_back(
+          std::min(settings.get<ModelOptions>().microlensing_order, kHighestDispersionOrder));
+    }
     if (orders.empty()) orders.emplace_back();
     const double usual_gap = std::max(kLeastMaxGapDays, kMaxGapInCadences * finest_cadence(lens));
     std::vector<Variant> all;

@@ -117,7 +117,9 @@ void apply_mock_errors(const Problem& problem, const MockSetup& setup,
   arrays.set("mocks/bins", std::move(bins), {count, static_cast<std::size_t>(bin_count), 5});
   arrays.set("mocks/sigma", std::move(sigmas), {count, 3});
   arrays.set("mocks/knot_steps", {setup.splines.knot_step, setup.splines.microlensing_step});
-  arrays.arrays["mocks/noise"] = to_record(setup).array("noise");
+  const Record generator = to_record(setup);
+  for (const std::string name : {"noise", "fast_source"})
+    arrays.arrays["mocks/" + name] = generator.array(name);
   arrays.set("mocks/error_covariance", products, {count, count});
   arrays.set("delay_covariance", scaled_to_error_bars(std::move(products), pairs), {count, count});
 }

@@ -4,6 +4,7 @@
 
 #include "config/options/mocks.h"
 #include "config/options/shift.h"
+#include "kernels/shift/mock_tuning.h"
 
 namespace lenslag {
 namespace {
@@ -58,9 +59,10 @@ MockSetup build_mock_setup(const Problem& problem, const Lens& lens, const Start
     setup.model.fit = fit_splines(lens, setup.model.fit.delays, setup.splines, setup.reach / 2);
   }
   if (mocks.count > 0) {
-    setup.model = tune_mock_model(lens, setup.model.fit, setup.splines,
-                                  {noise_window(mocks), mocks.tuning_count, setup.reach},
-                                  problem.random.child("mock tuning"));
+    setup.model =
+        tune_mock_model(lens, setup.model.fit, setup.splines,
+                        {noise_window(mocks), mocks.tuning_count, setup.reach, mocks.fast_source},
+                        problem.random.child("mock tuning"));
   }
   return setup;
 }
@@ -77,6 +79,8 @@ Record to_record(const MockSetup& setup) {
   record.set("extrinsic", fit.extrinsic);
   record.set("residual", fit.residual);
   record.set("chi2", fit.chi2);
+  record.set("fast_source",
+             {setup.model.fast_source.amplitude, setup.model.fast_source.longest_period});
   record.set("bands", static_cast<double>(fit.sources.size()));
   for (std::size_t band = 0; band < fit.sources.size(); ++band) {
     record.nest("source" + std::to_string(band), spline_record(fit.sources[band]));
@@ -92,13 +96,15 @@ Record to_record(const MockSetup& setup) {
 
 MockSetup mock_setup_from_record(const Record& record) {
   const std::vector<double>& s = record.values("splines");
+  const std::vector<double>& fast = record.values("fast_source");
   MockSetup setup{{s.at(0), s.at(1), s.at(2), s.at(3), static_cast<int>(s.at(4))},
                   {{record.values("delays"),
                     {},
                     record.values("extrinsic"),
                     record.values("residual"),
                     record.number("chi2")},
-                   {}},
+                   {},
+                   {fast.at(0), fast.at(1)}},
                   record.number("natural_spread"),
                   record.number("reach")};
   for (int band = 0; band < static_cast<int>(record.number("bands")); ++band) {
