@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <stdexcept>
 #include <string>
 
 #include "config/options/delay.h"
@@ -97,8 +98,12 @@ class CalibratedMethod : public Method {
     const Settings settings = settings_for_mocks(problem, setup);
     const auto measure = [&](const Lens& mock, std::size_t /*index*/, RandomStream& random) {
       std::vector<double> delays;
-      for (const PairResult& pair : solve(find_method(base_), {mock, settings, random}).pairs) {
-        delays.push_back(pair.status == Status::failed ? kUnknown : pair.delay.mean);
+      try {
+        for (const PairResult& pair : solve(find_method(base_), {mock, settings, random}).pairs) {
+          delays.push_back(pair.status == Status::failed ? kUnknown : pair.delay.mean);
+        }
+      } catch (const std::invalid_argument&) {
+        delays.assign(image_pairs(mock).size(), kUnknown);  // counts towards mock_failures
       }
       return delays;
     };
