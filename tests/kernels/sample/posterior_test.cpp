@@ -1,0 +1,87 @@
+#include "kernels/sample/posterior.h"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "kernels/filter/lens_model.h"
+#include "kernels/sample/collapsed.h"
+#include "kernels/support/statistics.h"
+#include "tests/support/drw_lens.h"
+
+namespace lenslag {
+namespace {
+
+// With errors this large the posterior is the prior, whose moments are known.
+TEST(Posterior, WithoutInformationTheChainsGiveThePriors) {
+  testing::DrwLensRecipe recipe = testing::five_band_recipe(15);
+  recipe.error = 1e4;
+  LensModel model(testing::drw_lens(recipe, RandomStream(1)), {}, LinearTreatment::integrate);
+  const Priors priors{{}, {4, 3e-4}, {6, 500}, 1};
+  Posterior posterior(model, priors);
+  CollapsedSampler sampler(model, priors, explore(posterior, {}), {});
+  RandomStream random(2);
+  sampler.start(0);
+  sampler.burn_in(1500, random);
+  constexpr std::size_t kDraws = 4000;
+  const std::vector<double> rows = sampler.sample(kDraws, 1, random);
+
+  for (std::size_t k = 0; k < model.dimension(); ++k) {
+    std::vector<double> values(kLanes * kDraws);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const double value = model.parameters()[k].value(rows[i * rows.size() / values.size() + k]);
+      values[i] = k < 5 ? value * value : value;
+    }
+    SCOPED_TRACE(model.parameters()[k].name);
+    if (k < 10) {
+      EXPECT_NEAR(mean(values) / (k < 5 ? 1e-4 : 100), 1, 0.04);
+    } else {
+      // Uniform over 5 x 5 correlation matrices, each entry has the variance 1 / 6 (Joe 2006).
+      EXPECT_NEAR(mean(values), 0, 0.02);
+      EXPECT_NEAR(standard_deviation(values), std::sqrt(1.0 / 6), 0.012);
+    }
+  }
+}
+
+TEST(Posterior, ALogitIsUniformWithinTheBounds) {
+  ModelOptions options;
+  options.error_scale = true;
+  LensModel model(testing::drw_lens({}, RandomStream(1)), options, LinearTreatment::integrate);
+  Posterior posterior(model, {});
+  std::vector<double> point = posterior.start();
+  std::vector<double> mapped(point.size());
+  const auto density_over_slope = [&](double logit) {
+    point.back() = logit + 1e-6;
+    posterior.to_model(point, mapped);
+    const double above = mapped.back();
+    point.back() = logit;
+    const double density = std::exp(posterior.to_model(point, mapped));
+    return density * 1e-6 / (above - mapped.back());
+  };
+  for (const double logit : {-4.0, 0.5, 3.0}) {
+    EXPECT_NEAR(density_over_slope(logit) / density_over_slope(0), 1, 1e-5);
+  }
+}
+
+TEST(Posterior, IsZeroOutsideTheRangeOfDelays) {
+  LensModel model(testing::drw_lens({}, RandomStream(1)), {}, LinearTreatment::integrate);
+  Posterior posterior(model, {Interval{0, 30}, {}, {}, 1});
+  std::vector<double> densities(2);
+  posterior.log_density(std::vector<double>{20, -4, 4, 31, -4, 4}, densities);
+  EXPECT_TRUE(std::isfinite(densities[0]));
+  EXPECT_EQ(densities[1], -INFINITY);
+  EXPECT_THROW(Posterior(model, {Interval{1e4, 2e4}, {}, {}, 1}), std::invalid_argument);
+}
+
+TEST(Priors, TakeEachPapersScale) {
+  const Lens lens = testing::drw_lens({}, RandomStream(1));
+  const Lens quasar = testing::drw_lens(testing::five_band_recipe(30), RandomStream(1));
+  PriorOptions options;
+  EXPECT_EQ(choose_priors(options, {}, lens, {}).variance.scale, 2e-7);
+  EXPECT_EQ(choose_priors(options, {}, quasar, {}).variance.scale, 1e-7);
+  options.sigma_scale_from_data = true;
+  EXPECT_NEAR(choose_priors(options, {}, lens, {}).variance.scale, 1e-4 / 2.7, 1e-5);
+}
+
+}  // namespace
+}  // namespace lenslag
