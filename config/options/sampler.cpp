@@ -47,6 +47,8 @@ void declare_options(OptionTable& table, SamplerOptions& options) {
             "bulk and tail effective sample size that every parameter must reach");
   table.add("sampler.max_rhat", options.max_rhat, {1, kNoLimit},
             "R-hat that no parameter may exceed");
+  table.add("sampler.max_weight_error", options.max_weight_error, {1e-4, 1},
+            "Monte Carlo error that the weight of a delay's main mode may not exceed");
   table.add("sampler.max_iterations", options.max_iterations, {10, kIterationCounts.high},
             "budget of iterations a chain, after the first burn-in");
   table.add("sampler.source_draws", options.source_draws, {0, 10000},

@@ -12,8 +12,8 @@ constexpr double kMostBins = 1e5;
 // Added to each bin, so that a few stray draws are no mode.
 constexpr double kStrayDraws = 0.5;
 constexpr double kEmptyBinDraws = 1e-3;
-// Between two modes' means, in the sum of their sds. The halves of a flat density are 1.7 apart, and
-// normal peaks with a real valley between them 2.5.
+// Between two modes' means, in the sum of their sds. The halves of a flat density are 1.7 apart,
+// and normal peaks with a real valley between them 2.5.
 constexpr double kSeparation = 2.2;
 
 // The shortest interval that holds a tenth of the draws: a quarter of a normal distribution's sd.

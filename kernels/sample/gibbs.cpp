@@ -17,6 +17,7 @@ namespace {
 constexpr double kAdaptationBatch = 100;
 constexpr Interval kGoodAcceptance{0.23, 0.44};
 constexpr double kIterationsPerJump = 10;
+constexpr double kIterationsPerJumpWithRivals = 2;
 constexpr double kMapJumpShare = 0.25;
 constexpr std::size_t kMostCoefficients = 11;
 
@@ -297,8 +298,9 @@ void GibbsSampler::adapt_scales() {
 void GibbsSampler::iterate(RandomStream& random) {
   poll_interrupt();
   ++iterations_;
-  if (options_.delay_update == DelayUpdate::jump &&
-      std::fmod(iterations_, kIterationsPerJump) == 0) {
+  const double period =
+      landscape_.major_modes() > 1 ? kIterationsPerJumpWithRivals : kIterationsPerJump;
+  if (options_.delay_update == DelayUpdate::jump && std::fmod(iterations_, period) == 0) {
     jump_collapsed(random);
   }
   update_delay_and_latent(random);

@@ -53,6 +53,7 @@ struct SamplerOptions {
 
   double target_ess = 400;
   double max_rhat = 1.01;
+  double max_weight_error = 0.01;
   int max_iterations = 200000;
   int source_draws = 4;
 };

@@ -1,5 +1,6 @@
 // The Markov chain samplers.
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 
 #include "engine/method.h"

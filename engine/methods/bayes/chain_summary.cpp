@@ -17,6 +17,19 @@ namespace {
 constexpr std::size_t kBandDraws = 64;
 constexpr double kModeReachSds = 4;
 
+bool near_mode(double delay, const DelayMode& mode) {
+  return std::abs(delay - mode.mean) <= kModeReachSds * mode.sd + 1e-9;
+}
+
+double main_weight_error(const std::vector<double>& delays, std::size_t chains) {
+  const std::vector<DelayMode> modes = density_from_draws(delays).modes;
+  if (modes.size() < 2) return 0;
+  std::vector<double> inside(delays.size());
+  std::ranges::transform(delays, inside.begin(), [&](double x) { return near_mode(x, modes[0]); });
+  const double spread = standard_deviation(inside);
+  return spread > 0 ? spread / std::sqrt(diagnose(inside, chains).ess_bulk) : 0;
+}
+
 std::vector<double> covariance_of(const std::vector<std::vector<double>>& columns) {
   std::vector<double> covariance;
   for (const std::vector<double>& a : columns) {
@@ -54,6 +67,7 @@ ChainSummary::ChainSummary(ChainFit& fit, const Array& draws) : fit_(fit), draws
     parameters_[k].ess_bulk = found.ess_bulk;
     parameters_[k].ess_tail = found.ess_tail;
   }
+  converged_ = meets_targets();
 }
 
 std::span<const double> ChainSummary::point(std::size_t draw) const {
@@ -73,11 +87,16 @@ double ChainSummary::worst_rhat() const {
   return worst;
 }
 
-bool ChainSummary::converged() const {
-  return worst_rhat() <= fit_.options.max_rhat &&
-         std::ranges::all_of(parameters_, [&](const ParameterResult& parameter) {
-           return std::min(parameter.ess_bulk, parameter.ess_tail) >= fit_.options.target_ess;
-         });
+bool ChainSummary::meets_targets() const {
+  const SamplerOptions& targets = fit_.options;
+  const auto enough_draws = [&](const ParameterResult& parameter) {
+    return std::min(parameter.ess_bulk, parameter.ess_tail) >= targets.target_ess;
+  };
+  const auto weighed = [&](const std::vector<double>& delays) {
+    return main_weight_error(delays, draws_.shape[0]) <= targets.max_weight_error;
+  };
+  return worst_rhat() <= targets.max_rhat && std::ranges::all_of(parameters_, enough_draws) &&
+         std::ranges::all_of(std::span(columns_).first(fit_.images.size() - 1), weighed);
 }
 
 std::vector<double> ChainSummary::delays(ImagePair within_fit) const {
@@ -116,9 +135,8 @@ std::vector<std::size_t> ChainSummary::main_mode_draws() const {
     std::ranges::transform(chosen, values.begin(), [&](std::size_t i) { return columns_[k][i]; });
     const std::vector<DelayMode> modes = density_from_draws(values).modes;
     if (modes.empty()) continue;
-    std::erase_if(chosen, [&](std::size_t draw) {
-      return std::abs(columns_[k][draw] - modes[0].mean) > kModeReachSds * modes[0].sd + 1e-9;
-    });
+    std::erase_if(chosen,
+                  [&](std::size_t draw) { return !near_mode(columns_[k][draw], modes[0]); });
   }
   return chosen;
 }

@@ -14,11 +14,12 @@ class ChainSummary {
   ChainSummary(ChainFit& fit, const Array& draws);
 
   double worst_rhat() const;
-  bool converged() const;
+  bool converged() const { return converged_; }
   // The fit's pairs, each judged, and its one model.
   MethodResult result(const Problem& problem, RandomStream random);
 
  private:
+  bool meets_targets() const;
   std::span<const double> point(std::size_t draw) const;
   std::span<const double> coefficients(std::size_t draw) const;
   // The draws of the delay between two of the fit's images.
@@ -32,6 +33,7 @@ class ChainSummary {
   const Array& draws_;
   std::vector<std::vector<double>> columns_;  // by parameter, in the units that users know
   std::vector<ParameterResult> parameters_;
+  bool converged_ = false;
 };
 
 }  // namespace lenslag

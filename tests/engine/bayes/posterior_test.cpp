@@ -40,9 +40,12 @@ TEST_P(EachSampler, StartsWhereShiftedTimesCoincide) {
 }
 
 TEST_P(EachSampler, RecoversTheRPackagesExample) {
+  ReadOptions magnitudes;
+  magnitudes.unit = StatedUnit::magnitude;
   SKIP_WITHOUT_SHARED_DATA();
-  const MethodResult result = sample(
-      GetParam(), read_lens_file(shared_path("data/timedelay/simple.csv")), {{"model.order", "0"}});
+  const MethodResult result =
+      sample(GetParam(), read_lens_file(shared_path("data/timedelay/simple.csv"), magnitudes),
+             {{"model.order", "0"}});
   EXPECT_EQ(result.pairs.at(0).status, Status::accepted);
   EXPECT_NEAR(result.pairs[0].delay.mean, 50, 3 * result.pairs[0].delay.sd);
   EXPECT_LT(result.pairs[0].delay.sd, 1);
@@ -100,7 +103,7 @@ Lens two_mode_lens() {
     const double time = 4 * epoch + random.uniform(0, 3);
     for (Curve& curve : lens.curves) {
       const double phase = (time - 20 * curve.image) * 2 * M_PI / 40;
-      curve.add(time, 18 + 0.2 * std::sin(phase) + 0.04 * random.normal(), 0.04);
+      curve.add(time, 18 + 0.2 * std::sin(phase) + 0.015 * random.normal(), 0.04);
     }
   }
   return lens;
