@@ -10,7 +10,12 @@ namespace {
 const bool kCoverageOptionsRegistered = register_options<CoverageOptions>();
 
 std::vector<std::string> usual_priors(const std::string& method) {
-  (void)method;
+  if (method == "auto") return {"auto.prior=flat", "auto.prior_scale=5", "auto.prior_scale=500"};
+  if (method == "gibbs" || method == "collapsed") {
+    // As in appendix E of Tak et al. (2017), the last of each kind is strong enough to be wrong.
+    return {"prior.tau_shape=0.1",     "prior.tau_shape=10",      "prior.tau_shape=80",
+            "prior.sigma_scale=1e-05", "prior.sigma_scale=0.001", "prior.sigma_scale=0.1"};
+  }
   return {};
 }
 

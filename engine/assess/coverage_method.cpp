@@ -150,7 +150,11 @@ Record CoverageMethod::find_truth(const Problem& problem, const MethodResult& fi
     add_if_fitted(likelihood.parameters()[k].name, likelihood.parameters()[k].value(point[k]));
   }
   const std::vector<double> raw = likelihood.raw_linear(point, coefficients);
-  for (std::size_t k = 0; k < raw.size(); ++k) add_if_fitted(likelihood.linear_names()[k], raw[k]);
+  for (std::size_t k = 0; k < raw.size(); ++k) {
+    const std::string& name = likelihood.linear_names()[k];
+    // The mocks do not repeat the noise that the real images share.
+    if (!name.starts_with("shared_noise")) add_if_fitted(name, raw[k]);
+  }
   if (names.empty()) throw std::runtime_error("the fit has no delay or parameter to check");
 
   const Estimate scale = fit_error_scale(lens, options, delays);
