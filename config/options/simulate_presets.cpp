@@ -11,23 +11,29 @@ constexpr std::array<CadenceOptions, 5> kRungCadences{
 
 std::string rung_preset_name(std::size_t rung) { return "tdc1-rung" + std::to_string(rung); }
 
-// The populations follow the challenge's truth tables, and the depth its stated errors.
-SurveyOptions challenge_survey(std::size_t rung) {
+// Matched to the quantiles of delay, brightness and changing flux ratio in the challenge's rung 0.
+SurveyOptions wide_survey_lenses() {
   SurveyOptions survey;
-  survey.cadence = kRungCadences.at(rung);
-  survey.bands.depths = {24};
-  survey.population.images = {2};
   survey.population.delay = {8, 120};
-  survey.population.magnitude = {19.6, 23.4};
-  survey.population.magnitude_difference = {-0.8, 2.2};
-  survey.quasar.amplitude = {0.056, 0.35};
-  survey.quasar.timescale = {32, 1000};
-  survey.microlensing.slow_amplitude = {0.03, 0.6};
-  survey.microlensing.slow_timescale = 1500;
-  survey.microlensing.fast_amplitude = {0.001, 0.02};
+  survey.population.magnitude = {19.3, 22.7};
+  survey.population.magnitude_difference = {0.05, 2.15};
+  survey.microlensing.slow_amplitude = {0.0005, 0.45};
+  survey.microlensing.slow_timescale = 450;
+  survey.microlensing.fast_amplitude = {0.0002, 0.02};
   survey.microlensing.fast_timescale = 100;
   survey.noise.unit = Unit::flux;
-  survey.noise.depth_scatter = 0.35;
+  survey.noise.depth_scatter = 0.38;
+  return survey;
+}
+
+// The source follows the challenge's truth tables, and the depth its stated errors.
+SurveyOptions challenge_survey(std::size_t rung) {
+  SurveyOptions survey = wide_survey_lenses();
+  survey.cadence = kRungCadences.at(rung);
+  survey.bands.depths = {23.94};
+  survey.population.images = {2};
+  survey.quasar.amplitude = {0.056, 0.35};
+  survey.quasar.timescale = {32, 1000};
   survey.noise.error_floor = 0;
   survey.noise.contaminated_share = 0.1;
   survey.noise.error_factor = 1.1;
@@ -38,24 +44,15 @@ SurveyOptions challenge_survey(std::size_t rung) {
 
 // The wide survey: about 450 nights in ten years, at the depths of single visits.
 SurveyOptions lsst_survey() {
-  SurveyOptions survey;
+  SurveyOptions survey = wide_survey_lenses();
   survey.cadence = {10, 180, 4, 3};
   survey.bands.names = {"u", "g", "r", "i", "z", "y"};
   survey.bands.shares = {0.07, 0.10, 0.22, 0.22, 0.20, 0.19};
   survey.bands.depths = {23.8, 24.5, 24.0, 23.4, 22.7, 22.0};
-  survey.bands.colours = {0.5, 0.15, 0, -0.1, -0.2, -0.25};
+  survey.bands.colours = {0.6, 0.25, 0.1, 0, -0.1, -0.15};
   survey.population.images = {2, 2, 2, 2, 2, 2, 4};
-  survey.population.delay = {8, 120};
-  survey.population.magnitude = {20, 22.5};
-  survey.population.magnitude_difference = {0, 1.5};
   survey.quasar.amplitude = {0.08, 0.3};
   survey.quasar.timescale = {200, 1500};  // a few hundred days at rest, seen from redshift 2
-  survey.microlensing.slow_amplitude = {0.03, 0.4};
-  survey.microlensing.slow_timescale = 1500;
-  survey.microlensing.fast_amplitude = {0.001, 0.02};
-  survey.microlensing.fast_timescale = 100;
-  survey.noise.unit = Unit::flux;
-  survey.noise.depth_scatter = 0.35;
   survey.noise.error_floor = 0.01;
   return survey;
 }
