@@ -1,9 +1,11 @@
 #include "io/results/results_writer.h"
 
 #include <fcntl.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
+#include <filesystem>
 #include <set>
 
 #include "io/journal/file.h"
@@ -54,6 +56,19 @@ void write_texts(hid_t dataset, std::uint64_t end, const std::vector<std::string
   write_rows(dataset, type, end, texts.size(), padded.data());
 }
 
+void write_column(hid_t dataset, const ColumnBuffer::Column& column) {
+  const std::uint64_t end = column.extent.rows;
+  if (column.type == ColumnType::text) {
+    write_texts(dataset, end, column.texts);
+  } else if (column.type == ColumnType::real) {
+    write_rows(dataset, H5T_NATIVE_DOUBLE, end, column.reals.size(), column.reals.data());
+  } else {
+    write_rows(dataset, column.type == ColumnType::checksum ? H5T_NATIVE_UINT64 : H5T_NATIVE_INT64,
+               end, column.integers.size() / (column.type == ColumnType::range ? 2 : 1),
+               column.integers.data());
+  }
+}
+
 void write_text_list(hid_t file, const std::string& path, const std::vector<std::string>& texts) {
   ColumnExtent extent{texts.size(), 1};
   for (const std::string& text : texts) extent.width = std::max(extent.width, text.size());
@@ -89,9 +104,7 @@ void write_run_info(hid_t file, const RunInfo& info) {
   write_text_list(file, "run/options", options);
 }
 
-}  // namespace
-
-void create_results_file(const std::string& path, const RunInfo& info, const Extents& extents) {
+void lay_out_results(const std::string& path, const RunInfo& info, const Extents& extents) {
   const Hdf5Handle access = hdf5_file_access();
   Hdf5Handle file(
       H5Fcreate(path.c_str(), H5F_ACC_TRUNC, timeless_properties(H5P_FILE_CREATE), access));
@@ -109,22 +122,54 @@ void create_results_file(const std::string& path, const RunInfo& info, const Ext
     create_column(file, column.path, column.type, extents.at(column.path)).close();
   }
   file.close();
+}
+
+// OpenMPI 4.1 overflows a buffer when MPI-IO is given a path of more than about 240 characters, so
+// the file is opened and closed by its bare name.
+class InFolderOf {
+ public:
+  explicit InFolderOf(const std::filesystem::path& file) : back_(".", O_PATH) {
+    if (file.has_parent_path()) std::filesystem::current_path(file.parent_path());
+  }
+  ~InFolderOf() { [[maybe_unused]] const int ignored = ::fchdir(back_.descriptor()); }
+
+ private:
+  File back_;
+};
+
+template <class Function>
+void writing(const std::string& path, Function function) {
+  try {
+    function();
+  } catch (const std::runtime_error& error) {
+    throw std::runtime_error("cannot write " + path + ": " + error.what());
+  }
+}
+
+}  // namespace
+
+void create_results_file(const std::string& path, const RunInfo& info, const Extents& extents) {
+  writing(path, [&] { lay_out_results(path, info, extents); });
   // MPI-IO does not report every short write.
   File(path, O_RDWR).reserve();
 }
 
-ResultsWriter::ResultsWriter(const std::string& path, const Extents& before, bool parallel)
-    : buffer_(before) {
-  const Hdf5Handle access = hdf5_file_access();
-  if (parallel) {
-    check_hdf5(H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL));
-    // Thousands of ranks should not each read the same metadata.
-    check_hdf5(H5Pset_all_coll_metadata_ops(access, true));
-  }
-  file_ = Hdf5Handle(H5Fopen(path.c_str(), H5F_ACC_RDWR, access));
-  for (const ColumnLayout& column : results_layout()) {
-    datasets_[column.path] = Hdf5Handle(H5Dopen2(file_, column.path.c_str(), H5P_DEFAULT));
-  }
+ResultsWriter::ResultsWriter(std::string path, const Extents& before, bool parallel)
+    : path_(std::move(path)), buffer_(before) {
+  writing(path_, [&] {
+    const Hdf5Handle access = hdf5_file_access();
+    if (parallel) {
+      check_hdf5(H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL));
+      // Thousands of ranks should not each read the same metadata.
+      check_hdf5(H5Pset_all_coll_metadata_ops(access, true));
+    }
+    const InFolderOf folder(path_);
+    file_ = Hdf5Handle(
+        H5Fopen(std::filesystem::path(path_).filename().c_str(), H5F_ACC_RDWR, access));
+    for (const ColumnLayout& column : results_layout()) {
+      datasets_[column.path] = Hdf5Handle(H5Dopen2(file_, column.path.c_str(), H5P_DEFAULT));
+    }
+  });
 }
 
 void ResultsWriter::add(const LensResult& result) {
@@ -133,27 +178,19 @@ void ResultsWriter::add(const LensResult& result) {
 }
 
 void ResultsWriter::flush() {
-  for (const auto& [path, column] : buffer_.columns()) {
-    const hid_t dataset = datasets_.at(path);
-    const std::uint64_t end = column.extent.rows;
-    if (column.type == ColumnType::text) {
-      write_texts(dataset, end, column.texts);
-    } else if (column.type == ColumnType::real) {
-      write_rows(dataset, H5T_NATIVE_DOUBLE, end, column.reals.size(), column.reals.data());
-    } else {
-      write_rows(dataset,
-                 column.type == ColumnType::checksum ? H5T_NATIVE_UINT64 : H5T_NATIVE_INT64, end,
-                 column.integers.size() / (column.type == ColumnType::range ? 2 : 1),
-                 column.integers.data());
-    }
-  }
+  writing(path_, [&] {
+    for (const auto& [name, column] : buffer_.columns()) write_column(datasets_.at(name), column);
+  });
   buffer_.clear();
 }
 
 void ResultsWriter::close() {
-  datasets_.clear();
-  check_hdf5(H5Fflush(file_, H5F_SCOPE_LOCAL));
-  file_.close();
+  writing(path_, [&] {
+    datasets_.clear();
+    check_hdf5(H5Fflush(file_, H5F_SCOPE_LOCAL));
+    const InFolderOf folder(path_);
+    file_.close();
+  });
 }
 
 }  // namespace lenslag

@@ -17,7 +17,7 @@ class ResultsWriter {
  public:
   // `before` is the extent of the lenses that earlier writers hold. With `parallel`, the file is
   // opened through MPI-IO, and every rank must construct a writer and close it.
-  ResultsWriter(const std::string& path, const Extents& before, bool parallel);
+  ResultsWriter(std::string path, const Extents& before, bool parallel);
 
   void add(const LensResult& result);
   // Writes what is buffered. It is not collective.
@@ -25,6 +25,7 @@ class ResultsWriter {
   void close();
 
  private:
+  std::string path_;
   Hdf5Handle file_;
   std::map<std::string, Hdf5Handle> datasets_;
   ColumnBuffer buffer_;
