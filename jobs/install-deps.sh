@@ -11,6 +11,7 @@ packages=(
 test_packages=(
   libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev python3 python3-pytest python3-h5py
   python3-numpy python3-scipy python3-pandas python3-astropy
+  python3-xarray python3-h5netcdf chromium chromium-driver python3-selenium fonts-dejavu-core
 )
 ci_packages=(ccache clang-format clang-tidy git shellcheck mypy python3-venv)
 
