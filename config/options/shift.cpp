@@ -61,7 +61,8 @@ void declare_options(OptionTable& table, SplineOptions& options) {
 void declare_options(OptionTable& table, RegdiffOptions& options) {
   table.add("regdiff.scale", options.scales, {0.1, 1e5}, "scale in days of the Matern covariance");
   table.add("regdiff.amplitude", options.amplitudes, {1e-4, 100},
-            "amplitude in magnitudes of the Matern covariance; by default fitted, with a factor on "
+            "amplitude in magnitudes of the Matern covariance; by default twice the likeliest, "
+            "with a factor on "
             "the errors");
   table.add("regdiff.step", options.step, {1e-3, 100},
             "step in days of the regressions' grid; by default a tenth of the cadence");

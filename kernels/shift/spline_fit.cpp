@@ -22,7 +22,7 @@ constexpr int kMostStepHalvings = 3;
 constexpr int kSweepsPerRound = 2;
 constexpr double kSettledShareOfKnotStep = 5e-4;
 constexpr double kLeastStepRatio = 3;  // of microlensing to source, or the delay would be lost
-constexpr double kFewestKnotsInSeason = 3;
+constexpr double kFewestKnotsInSeason = 5;
 constexpr double kShortestStepInCadences = 2;
 constexpr double kMostCurveSamples = 2000;
 

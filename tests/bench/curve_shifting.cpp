@@ -35,7 +35,7 @@ void measure_trial_fit(benchmark::State& state, double target,
 
 void spline_fit(benchmark::State& state) {
   SplineFit fit;
-  measure_trial_fit(state, 8000, [&](const Lens& lens, const Delays& start) {
+  measure_trial_fit(state, 1000, [&](const Lens& lens, const Delays& start) {
     fit = fit_splines(lens, start, {20, 150}, kTrialSearch.reach);
     return fit.delays;
   });
@@ -48,14 +48,14 @@ BENCHMARK(spline_fit)->Unit(benchmark::kMillisecond);
 
 // With the search for the amplitude, because PyCS3 repeats its own in every fit.
 void regdiff_fit(benchmark::State& state) {
-  measure_trial_fit(state, 3000, [](const Lens& lens, const Delays& start) {
+  measure_trial_fit(state, 1000, [](const Lens& lens, const Delays& start) {
     return fit_regdiff(lens, start, {choose_matern_prior(lens, 200), 0.5}, kTrialSearch);
   });
 }
 BENCHMARK(regdiff_fit)->Unit(benchmark::kMillisecond);
 
 void dispersion_fit(benchmark::State& state) {
-  measure_trial_fit(state, 3000, [](const Lens& lens, const Delays& start) {
+  measure_trial_fit(state, 1000, [](const Lens& lens, const Delays& start) {
     return fit_dispersion(lens, start, {true, 1, 30}, kTrialSearch);
   });
 }

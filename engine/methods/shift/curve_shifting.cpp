@@ -7,6 +7,7 @@
 #include "config/options/mocks.h"
 #include "config/options/shift.h"
 #include "engine/methods/shift/estimator.h"
+#include "engine/methods/shift/image_subset.h"
 #include "engine/methods/shift/shift_result.h"
 #include "kernels/lens/photometry.h"
 
@@ -25,11 +26,23 @@ double shift_fit_cost(const Lens& lens) {
   return kShiftFitCost * static_cast<double>(lens.point_count());
 }
 
-Stage shift_setup_stage(const Problem& problem, MethodResult search) {
-  search.models.clear();
-  for (PairResult& pair : search.pairs) pair.grid = pair.log_density = {};
-  return {kShiftSetupStage, 1, kShiftSetupCostInFits * shift_fit_cost(problem.lens),
-          to_record(search)};
+Stage shift_setup_stage(const Problem& problem, const std::vector<PairResult>& search) {
+  const std::vector<int> images = usable_images(problem.lens, search);
+  MethodResult kept{pairs_among(images, search), {}};
+  for (PairResult& pair : kept.pairs) pair.grid = pair.log_density = {};
+  Stage stage{kShiftSetupStage, 1, kShiftSetupCostInFits * shift_fit_cost(problem.lens),
+              to_record(kept)};
+  stage.shared.set("images", std::vector<double>(images.begin(), images.end()));
+  return stage;
+}
+
+std::vector<int> shifted_images(const Stage& stage) {
+  const std::vector<double>& images = stage.shared.values("images");
+  return {images.begin(), images.end()};
+}
+
+Problem shifted_problem(const Problem& problem, const Stage& stage) {
+  return {select_images(problem.lens, shifted_images(stage)), problem.settings, problem.random};
 }
 
 // Each variant gets the same number of starts.
@@ -60,10 +73,11 @@ class CurveShiftingMethod : public Method {
 
   Record run(const Problem& problem, const Stage& stage, std::size_t task) const override {
     if (stage.name == kShiftSetupStage) {
-      return to_record(make_plan(problem, result_from_record(stage.shared).pairs));
+      return to_record(
+          make_plan(shifted_problem(problem, stage), result_from_record(stage.shared).pairs));
     }
     if (stage.name == kShiftFitStage) {
-      return run_fits(problem, shift_plan_from_record(stage.shared), task);
+      return run_fits(shifted_problem(problem, stage), shift_plan_from_record(stage.shared), task);
     }
     return find_method("auto").run(problem, stage, task);
   }
@@ -72,15 +86,19 @@ class CurveShiftingMethod : public Method {
               std::span<const Record> results) const override {
     if (stage.name == kShiftSetupStage) {
       const ShiftPlan plan = shift_plan_from_record(results[0]);
-      return Stage{kShiftFitStage,
-                   start_batches(problem, plan).tasks() + shift_mock_batches(problem).tasks(),
-                   kShiftFitsPerTask * shift_fit_cost(problem.lens), results[0]};
+      Stage fits{kShiftFitStage,
+                 start_batches(problem, plan).tasks() + shift_mock_batches(problem).tasks(),
+                 kShiftFitsPerTask * shift_fit_cost(problem.lens), results[0]};
+      fits.shared.set("images", stage.shared.values("images"));
+      return fits;
     }
     if (stage.name == kShiftFitStage) {
       const ShiftPlan plan = shift_plan_from_record(stage.shared);
       const std::size_t start_tasks = start_batches(problem, plan).tasks();
-      return curve_shifting_result(problem, plan, estimator_->setting_names(),
-                                   results.first(start_tasks), results.subspan(start_tasks));
+      return for_all_images(
+          problem.lens, shifted_images(stage),
+          curve_shifting_result(shifted_problem(problem, stage), plan, estimator_->setting_names(),
+                                results.first(start_tasks), results.subspan(start_tasks)));
     }
     return after_search(problem, find_method("auto").reduce(problem, stage, results));
   }
@@ -88,7 +106,7 @@ class CurveShiftingMethod : public Method {
  private:
   static Step after_search(const Problem& problem, Step step) {
     if (auto* found = std::get_if<MethodResult>(&step)) {
-      return shift_setup_stage(problem, std::move(*found));
+      return shift_setup_stage(problem, found->pairs);
     }
     return step;
   }

@@ -12,6 +12,8 @@ namespace lenslag {
 namespace {
 
 constexpr double kRegdiffStepInCadences = 0.1;
+// The likeliest amplitude smooths away the fast features that hold the delay.
+constexpr double kRegdiffAmplitudeFactor = 2;
 constexpr double kLeastMaxGapDays = 30;
 constexpr double kMaxGapInCadences = 3;
 
@@ -61,7 +63,7 @@ class RegdiffEstimator : public ShiftEstimator {
       for (const double amplitude : options.amplitudes) all.push_back({amplitude, scale, 1, step});
       if (!options.amplitudes.empty()) continue;
       const MaternPrior prior = choose_matern_prior(lens, scale);
-      all.push_back({prior.amplitude, scale, prior.error_scale, step});
+      all.push_back({kRegdiffAmplitudeFactor * prior.amplitude, scale, prior.error_scale, step});
     }
     return all;
   }

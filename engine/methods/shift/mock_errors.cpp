@@ -16,6 +16,15 @@ constexpr double kFatalFailureShare = 0.5;
 constexpr double kWidestErrorInReaches = 0.3;  // beyond it, the reach cuts the errors short
 constexpr std::size_t kFewMocks = 30;          // their sd is then uncertain by more than an eighth
 
+// The usual limits on the sd guard a likelihood's error bar, which fails on weak curves. One from
+// mocks does not, so here a delay need only differ clearly from zero or be known to two days.
+VerdictOptions mock_verdict_defaults() {
+  VerdictOptions options;
+  options.max_relative_sd = 0.5;
+  options.max_sd_days = 2;
+  return options;
+}
+
 void judge_by_mocks(const ErrorBudget& budget, std::span<const double> errors, PairResult& pair) {
   const double failed =
       static_cast<double>(std::ranges::count_if(errors, [](double e) { return std::isnan(e); })) /
@@ -67,8 +76,8 @@ DelayMode judge_as_one_mode(const Problem& problem, PairResult& pair) {
   PairResult alone{pair.pair, pair.delay, pair.peak, Status::accepted, {}, {}, {}, {}};
   alone.delay.sd = std::fmax(pair.delay.sd, 0.0);  // a missing error bar has a flag of its own
   alone.modes = {{pair.delay.mean, pair.delay.mean, alone.delay.sd, 1}};
-  judge_pair(problem.lens, search_range(problem, pair.pair), problem.settings.get<VerdictOptions>(),
-             alone);
+  judge_pair(problem.lens, search_range(problem, pair.pair),
+             problem.settings.get(mock_verdict_defaults()), alone);
   for (const std::string& flag : alone.flags) demote(pair, alone.status, flag);
   alone.modes[0].sd = pair.delay.sd;
   return alone.modes[0];

@@ -69,8 +69,8 @@ void inherit_from_search(const PairResult& search, double spread, PairResult& pa
   }
   if (search.modes.empty()) return;
   const DelayMode& found = search.modes[0];
-  if (std::abs(pair.delay.mean - found.mean) >
-      std::max(spread, kDisagreeingSds * std::hypot(found.sd, std::fmax(pair.delay.sd, 0.0)))) {
+  const double moved = std::abs(pair.delay.mean - found.mean);
+  if (moved > spread && moved > kDisagreeingSds * std::hypot(found.sd, pair.delay.sd)) {
     demote(pair, Status::ambiguous, "left_start");
   }
   pair.modes[0].weight = found.weight;

@@ -178,7 +178,7 @@ TEST(SplineFit, ChoosesShorterStepsForBetterData) {
     return choose_knot_steps(smooth_lens({0, 25}, noise, RandomStream(5)), {0, 25}, {}).knot_step;
   };
   EXPECT_LT(step(0.002), step(0.1));
-  EXPECT_LE(step(10), 240.0 / 3);
+  EXPECT_LE(step(10), 240.0 / 5);
 }
 
 TEST(SplineFit, CurvesAddUpToTheData) {

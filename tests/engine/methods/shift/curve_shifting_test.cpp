@@ -99,6 +99,18 @@ TEST(CurveShifting, EveryMethodSeesTheSameMocks) {
   EXPECT_EQ(b.number("mocks/uncalibrated_sd"), plain.delay.sd);
 }
 
+TEST(CurveShifting, AnImageWithoutADelayDoesNotSpoilTheOthers) {
+  Lens lens = smooth_lens({0, 0, 25}, 0.01, RandomStream(10), 1);
+  lens.curves[1] = smooth_lens({0, 0}, 3, RandomStream(11), 1).curves[1];
+  const MethodResult result = solve_quickly("regdiff", lens, {{"delay.range", "-100:100"}});
+  ASSERT_EQ(result.pairs.size(), 3U);
+  EXPECT_THAT(result.pairs[0].flags, ElementsAre("image_left_out"));
+  EXPECT_EQ(result.pairs[1].pair, (ImagePair{0, 2}));
+  EXPECT_EQ(result.pairs[1].status, Status::accepted);
+  EXPECT_NEAR(result.pairs[1].delay.mean, 25, 1);
+  EXPECT_THAT(result.models[0].images, ElementsAre(0, 2));
+}
+
 TEST(CurveShifting, MarginalisesOverListedSettings) {
   const MethodResult result = solve_quickly("spline", smooth_lens({0, 25}, 0.01, RandomStream(6)),
                                             {{"shift.guess", "25"}, {"spline.knot_step", "15,60"}});
