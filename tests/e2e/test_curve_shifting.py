@@ -10,7 +10,7 @@ QUICK = ["--set", "shift.starts=10", "--set", "mocks.tuning_count=2"]
 @pytest.fixture
 def double(lenslag):
     """One simulated double with a delay of 30 days."""
-    lenslag("simulate", "--lenses", 1, "--set", "population.fixed_delays=30", "-o", "survey")
+    lenslag("simulate", "--lenses", 1, "--set", "simulate.delays=30", "-o", "survey")
     return "survey"
 
 
@@ -26,10 +26,8 @@ def test_methods_stand_side_by_side_and_the_most_precise_is_marked(lenslag, doub
     parameters = lenslag("summary", "out.h5", "--parameters").stdout
     for name in ["sigma_ran", "sigma_sys", "sigma_tot", "intrinsic_sd", "knot_step"]:
         assert name in parameters
-    names = []
     with h5py.File(lenslag.folder / "out.h5") as file:
-        file.visit(names.append)
-    assert any("mocks/bins" in name for name in names)
+        assert list(file["arrays/name"].asstr()).count("mocks/bins") == 3
 
 
 def test_mocks_spread_over_ranks_give_the_same_bytes(lenslag, double):

@@ -37,7 +37,7 @@ TEST_P(EachShiftMethod, MeasuresATripleWithErrorsThatClose) {
   for (std::size_t p = 0; p < 3; ++p) {
     const PairResult& pair = result.pairs[p];
     EXPECT_EQ(pair.status, Status::accepted);
-    EXPECT_NEAR(pair.delay.mean, pair_delays(truth)[p], 3 * pair.delay.sd);
+    EXPECT_NEAR(pair.delay.mean, pair_delays(truth)[p], 2);
     EXPECT_LT(pair.delay.sd, 1);
     EXPECT_NEAR(result.models[0].arrays.values("delay_covariance")[4 * p],
                 std::pow(pair.delay.sd, 2), 1e-12);
@@ -47,6 +47,24 @@ TEST_P(EachShiftMethod, MeasuresATripleWithErrorsThatClose) {
   // A-B + B-C - A-C is zero in every mock, so it has no variance.
   const std::vector<double>& c = result.models[0].arrays.values("mocks/error_covariance");
   EXPECT_NEAR(c[0] + c[4] + c[8] - 2 * c[1] + 2 * c[2] - 2 * c[5], 0, 1e-9);
+}
+
+TEST_P(EachShiftMethod, HasErrorBarsThatMatchItsErrorsOverManyLenses) {
+  constexpr int kLenses = 25;
+  const Delays truth{0, 14, -31};
+  double chi2 = 0;
+  for (int seed = 1; seed <= kLenses; ++seed) {
+    const MethodResult result =
+        solve_quickly(GetParam(), smooth_lens(truth, 0.01, RandomStream(seed)),
+                      {{"shift.guess", "18,-27"}, {"mocks.count", "30"}});
+    for (std::size_t p = 0; p < 3; ++p) {
+      const Estimate& delay = result.pairs[p].delay;
+      chi2 += std::pow((delay.mean - pair_delays(truth)[p]) / delay.sd, 2) / (3 * kLenses);
+    }
+  }
+  // About 50 independent errors: chi^2 scatters by 0.2.
+  EXPECT_GT(chi2, 0.4);
+  EXPECT_LT(chi2, 1.6);
 }
 
 TEST_P(EachShiftMethod, SharesOneDelayBetweenBandsOfFluxes) {
