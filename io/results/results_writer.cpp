@@ -164,8 +164,8 @@ ResultsWriter::ResultsWriter(std::string path, const Extents& before, bool paral
       check_hdf5(H5Pset_all_coll_metadata_ops(access, true));
     }
     const InFolderOf folder(path_);
-    file_ = Hdf5Handle(
-        H5Fopen(std::filesystem::path(path_).filename().c_str(), H5F_ACC_RDWR, access));
+    file_ =
+        Hdf5Handle(H5Fopen(std::filesystem::path(path_).filename().c_str(), H5F_ACC_RDWR, access));
     for (const ColumnLayout& column : results_layout()) {
       datasets_[column.path] = Hdf5Handle(H5Dopen2(file_, column.path.c_str(), H5P_DEFAULT));
     }

@@ -46,6 +46,7 @@ cat >slowed <<'SCRIPT'
 ((${SLURM_RESTART_COUNT:-0} == 0)) || exec "$PROGRAM" "$@"
 rank=$$
 (
+  trap '' USR1
   until compgen -G 'requeued.h5.journal/*.journal' >/dev/null; do sleep 0.01; done
   until [[ -e signalled ]] || ! kill -STOP $rank; do
     sleep 1

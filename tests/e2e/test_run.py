@@ -1,5 +1,6 @@
 """Runs on any number of ranks, in shards, and as a weekly update."""
 
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -112,3 +113,16 @@ def test_files_of_format_1_still_open(lenslag):
         rows = lenslag.summary(fixtures / name)
         columns = expected.splitlines()[0].split(",")
         assert [",".join(row[c] for c in columns) for row in rows] == expected.splitlines()[1:]
+
+
+def test_the_manual_reads_the_file_and_names_every_column(tmp_path, survey, monkeypatch):
+    manual = (ROOT / "docs/results.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    shutil.copy("one.h5", "survey.h5")
+    found = {}
+    exec(manual.split("```python")[1].split("```")[0], found)
+    assert list(found["names"]) == ["A", "B"]
+    assert found["arrays"]["fit/residual"].shape == found["time"].shape
+    with h5py.File("one.h5") as results:
+        names = [*results.attrs, *(column for table in results.values() for column in table)]
+    assert [name for name in names if not re.search(rf"[`/ ]{name}[`,]", manual)] == []

@@ -1,0 +1,208 @@
+"""Studies of the engine: scaling, memory, kills, full disks and large catalogs.
+
+usage: cluster.py STUDY [--repeats N]
+
+`scaling` needs two idle cores; `disk` needs root, to mount a small file system.
+"""
+
+import argparse
+import filecmp
+import os
+import random
+import re
+import signal
+import subprocess
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = Path(os.environ.get("LENSLAG", ROOT / "build/lenslag")).resolve()
+QUICK = ["--method=profile", "--delay-range=-60:60", "--step=1"]
+# Doubles of 30 epochs, and a profile of five points: the engine's own costs are then most visible.
+TINY_LENSES = ["images=2", "seasons=1", "cadence=8", "delay_range=1:4"]
+TINY_FIT = ["--method=profile", "--delay-range=-4:4", "--step=2", "--order=0"]
+
+
+def command(*words: object, ranks: int = 1, wrapper: tuple[str, ...] = ()) -> list[str]:
+    launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks)]
+    launcher += ["--bind-to", "none"]
+    return [*(launcher if ranks > 1 else []), *wrapper, str(PROGRAM), *map(str, words)]
+
+
+def call(*words: object, ranks: int = 1, status: int = 0, wrapper: tuple[str, ...] = ()) -> str:
+    done = subprocess.run(
+        command(*words, ranks=ranks, wrapper=wrapper),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode != status:
+        raise SystemExit(f"status {done.returncode} from {words}:\n{done.stderr[-3000:]}")
+    return done.stderr
+
+
+def simulate(folder: str, lenses: int, *options: str) -> None:
+    call("simulate", "-o", folder, "--lenses", lenses, *(f"--set=simulate.{o}" for o in options))
+
+
+def figures(pattern: str, log: str) -> list[float]:
+    found = re.search(pattern.replace("#", r"([\d.]+)"), log)
+    if found is None:
+        raise SystemExit(f"no '{pattern}' in the log:\n{log[-3000:]}")
+    return [float(number) for number in found.groups()]
+
+
+def stage_seconds(log: str) -> list[float]:
+    """Of work, of the journal within it, and of writing the results."""
+    return figures("seconds: work #, journal # a rank, results #", log)
+
+
+def check_same(first: str, second: str) -> None:
+    filecmp.clear_cache()
+    if not filecmp.cmp(first, second, shallow=False):
+        raise SystemExit(f"{first} and {second} differ")
+
+
+def measured_run(*words: object, ranks: int) -> tuple[str, list[list[float]]]:
+    """The log, and each rank's CPU seconds and peak megabytes."""
+    timer = 'exec /usr/bin/time -f "%U %S %M" -o "usage${OMPI_COMM_WORLD_RANK:-0}" "$@"'
+    log = call("run", *words, "--force", "-v", ranks=ranks, wrapper=("sh", "-c", timer, "sh"))
+    usages = [Path(f"usage{rank}").read_text().split() for rank in range(ranks)]
+    return log, [[float(user) + float(system), int(kb) / 1024] for user, system, kb in usages]
+
+
+def scaling(repeats: int) -> None:
+    """Two ranks against one, from the first lens handed out to the results in place."""
+    simulate("lens", 1, "preset=tdc1-rung0", "images=2")
+    simulate("catalog", 120, "preset=tdc1-rung3")
+    cases = {"lens": ["--method=profile", "--step=0.02"], "catalog": ["--delay-range=-200:200"]}
+    for name, options in cases.items():
+        seconds: dict[int, list[float]] = {1: [], 2: []}
+        for ranks in [1, 2] * (repeats or 3):
+            log = call("run", name, "-o", f"{ranks}.h5", *options, "--force", "-v", ranks=ranks)
+            work, _, results = stage_seconds(log)
+            seconds[ranks].append(work + results)
+        check_same("1.h5", "2.h5")
+        one, two = min(seconds[1]), min(seconds[2])
+        print(f"{name}: {one:.2f} s on one rank, {two:.2f} s on two: {one / two:.2f} times")
+
+
+def default_run(repeats: int) -> None:
+    """The memory of a rank, and the share of time that goes to the journal and the results."""
+    simulate("m", repeats or 100, "preset=tdc1-rung3")
+    log, usages = measured_run("m", "-o", "r.h5", ranks=2)
+    work, journal, results = stage_seconds(log)
+    print(f"work {work:.1f} s, journal {journal:.3f} s, results {results:.3f} s:", end=" ")
+    print(f"{100 * (journal + results) / (work + results):.2f}% goes to writing")
+    print(f"peak memory of a rank: {max(usage[1] for usage in usages):.0f} MB")
+
+
+def scale(_: int) -> None:
+    """Ten times the lenses. CPU time, so that other work on the machine matters less."""
+    for lenses in (10_000, 100_000):
+        simulate(f"m{lenses}", lenses, *TINY_LENSES)
+        log, usages = measured_run(f"m{lenses}", "-o", "r.h5", *TINY_FIT, ranks=2)
+        work, _journal, results = stage_seconds(log)
+        cpu = sum(usage[0] for usage in usages)
+        print(
+            f"{lenses} lenses: {1e3 * cpu / lenses:.3f} ms of CPU and "
+            f"{1e3 * (work + results) / lenses:.3f} ms of wall time a lens; "
+            f"master {usages[0][1]:.0f} MB, worker {usages[1][1]:.0f} MB",
+            flush=True,
+        )
+
+
+def crowd(_: int) -> None:
+    """64 ranks on however few cores, and the rate at which their master answers."""
+    simulate("m", 10_000, *TINY_LENSES)
+    simulate("one", 1)
+    for name, options in (("one", ["--method=profile"]), ("m", TINY_FIT)):
+        call("run", name, "-o", "1.h5", *options, "--force")
+        log = call("run", name, "-o", "64.h5", *options, "--force", "-v", ranks=64)
+        check_same("1.h5", "64.h5")
+    requests, seconds = figures("dispatch: # requests in # s", log)
+    print("64 ranks give the bytes of one, for a lens and for a catalog")
+    print(f"{requests / seconds:.0f} requests and {10_000 / seconds:.0f} lenses a second")
+
+
+def kill_once(draw: random.Random, options: list[str], seconds: float) -> tuple[str, str, int]:
+    ranks = draw.choice([2, 3, 4])
+    victim = draw.choice(["master", "worker", "all"])
+    moment = draw.choice(["work", "work", "final write"])
+    run = subprocess.Popen(
+        command("run", "m", "-o", "r.h5", *options, ranks=ranks),
+        stdin=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    sign = "*.journal" if moment == "work" else "*.unfinished"
+    while run.poll() is None and not any(Path("r.h5.journal").glob(sign)):
+        time.sleep(0.002)
+    time.sleep(draw.uniform(0, seconds if moment == "work" else 0.03))
+    try:
+        children = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
+        processes = [int(child) for child in children]  # in the order of their ranks
+        chosen = {"master": processes[:1], "worker": processes[-1:], "all": processes}
+        for process in chosen[victim]:
+            os.kill(process, signal.SIGKILL)
+    except (FileNotFoundError, ProcessLookupError):
+        pass  # it has just finished
+    run.wait()
+    if Path("r.h5").exists():
+        check_same("r.h5", "whole.h5")
+        return victim, "too late", ranks
+    return victim, "final write" if any(Path("r.h5.journal").glob("*.unfinished")) else "work", ranks
+
+
+def kills(repeats: int) -> None:
+    """SIGKILL at random moments, then a resumption on another number of ranks."""
+    simulate("m", 6)
+    options = [*QUICK, "--set=job.sync_interval=0.02"]  # so that half-done lenses are saved too
+    seconds = stage_seconds(call("run", "m", "-o", "whole.h5", *options, "-v", ranks=2))[0]
+    draw = random.Random(1)
+    seen: Counter[tuple[str, str]] = Counter()
+    while seen.total() < (repeats or 50):
+        victim, moment, ranks = kill_once(draw, options, seconds)
+        others = draw.choice([count for count in (1, 2, 3, 5) if count != ranks])
+        call("run", "m", "-o", "r.h5", *options, "--resume", ranks=others)
+        check_same("r.h5", "whole.h5")
+        Path("r.h5").unlink()
+        if moment != "too late":
+            seen[victim, moment] += 1
+    print(f"{seen.total()} killed runs resumed to the same bytes: {dict(sorted(seen.items()))}")
+
+
+def disk(_: int) -> None:
+    """A disk that fills during the work, then during the final write, and a read-only one."""
+    simulate("m", 12)
+    call("run", "m", "-o", "whole.h5", *QUICK)
+    size = Path("whole.h5").stat().st_size
+    run = ["run", "m", "-o", "small/r.h5", *QUICK, "--resume"]
+    Path("small").mkdir()
+    subprocess.run(["mount", "-t", "tmpfs", "tmpfs", "small"], check=True)
+    try:
+        for state in (f"size={size // 2}", "ro", f"rw,size={3 * size // 2}"):
+            subprocess.run(["mount", "-o", f"remount,{state}", "small"], check=True)
+            log = call(*run, ranks=2, status=1)
+            print(state, *(line for line in log.splitlines() if line.startswith("lenslag:")))
+        subprocess.run(["mount", "-o", f"remount,size={4 * size}", "small"], check=True)
+        print(call(*run, ranks=3).splitlines()[-1])
+        check_same("small/r.h5", "whole.h5")
+    finally:
+        subprocess.run(["umount", "small"], check=True)
+
+
+STUDIES: dict[str, Callable[[int], None]] = {
+    study.__name__: study for study in (scaling, default_run, scale, crowd, kills, disk)
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", choices=STUDIES)
+    parser.add_argument("--repeats", type=int, default=0)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        STUDIES[arguments.study](arguments.repeats)
