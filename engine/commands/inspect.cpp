@@ -4,12 +4,17 @@
 #include <algorithm>
 #include <limits>
 
+#include "config/options/delay.h"
 #include "config/options/read.h"
+#include "config/options/run.h"
 #include "engine/command.h"
 #include "engine/method.h"
+#include "engine/methods/verdict.h"
 #include "engine/output.h"
+#include "engine/run/lens_setup.h"
 #include "io/read/catalog.h"
 #include "kernels/lens/sampling.h"
+#include "kernels/optimize/profile.h"
 #include "kernels/support/statistics.h"
 
 namespace lenslag {
@@ -23,21 +28,28 @@ struct Inspection {
   std::string failure;
 };
 
-// All that a run would do with the lens before its first task.
-Inspection inspect_entry(const CatalogEntry& entry, Settings settings) {
+// Throws what the options alone would make a run fail with, before any fitting.
+void check_fit(const Problem& problem) {
+  for (const std::string& method : problem.settings.get<RunOptions>().methods) {
+    // The default takes whatever can be read.
+    if (problem.settings.is_set("run.method")) find_method(method).start(problem);
+  }
+  if (!problem.settings.is_set("delay.range") && !problem.settings.is_set("delay.step")) return;
+  for (const ImagePair pair : image_pairs(problem.lens)) {
+    delay_grid(search_range(problem, pair), problem.settings.get<DelayOptions>().step);
+  }
+}
+
+Inspection inspect_entry(const CatalogEntry& entry, const Settings& shared) {
   Inspection inspection;
   try {
+    const Settings settings(lens_options(shared.values(), entry));
     for (const auto& [key, value] : entry.options) {
-      settings.set(key, value);
       inspection.options += fmt::format("{}{}={}", inspection.options.empty() ? "" : " ", key,
                                         settings.values().at(key));
     }
     inspection.loaded = read_lens(entry, settings.get<ReadOptions>());
-    // The default method is left out, as it takes whatever can be read.
-    if (!settings.is_set("run.method")) return inspection;
-    for (const std::string& method : OptionTable::split(settings.values().at("run.method"), ',')) {
-      find_method(method).start({inspection.loaded.lens, settings, RandomStream(0)});
-    }
+    check_fit({inspection.loaded.lens, settings, RandomStream(0)});
   } catch (const std::exception& error) {
     inspection.failure = error.what();
   }
@@ -166,6 +178,10 @@ const bool kInspectRegistered = register_command(
      "lenslag inspect survey/ --format csv > lenses.csv",
      {{"INPUT", "light-curve files, folders of them, or catalogs", Argument::Kind::values, true},
       {"--curves", "one row for each image and band, not for each lens", Argument::Kind::flag},
+      {"--method", "also check that this method can start on each lens", Argument::Kind::value,
+       false, "run.method"},
+      {"--delay-range", "also check that the curves overlap at these delays, LOW:HIGH",
+       Argument::Kind::value, false, "delay.range"},
       format_argument()},
      true,
      run_inspect});

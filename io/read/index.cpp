@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <unordered_map>
+#include <utility>
 
 #include "io/read/header.h"
 #include "io/read/limits.h"
@@ -101,10 +102,10 @@ std::vector<Piece> index_table(const Table& table, const ReadOptions& options) {
   if (schema.lens == kNoColumn) return {whole};
   try {
     std::vector<Piece> pieces;
-    for (const IndexedLens& lens : index_rows(table, schema)) {
+    for (IndexedLens& lens : index_rows(table, schema)) {
       Piece& piece = pieces.emplace_back(whole);
       piece.part.lens = lens.name;
-      piece.part.spans = lens.spans.encoded();
+      piece.part.spans = std::exchange(lens.spans, {}).encoded();
       piece.bytes = lens.bytes;
     }
     if (pieces.empty()) return {whole};

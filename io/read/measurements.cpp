@@ -14,7 +14,10 @@ using Labels = std::vector<std::string>;
 bool same_label(const std::string& a, const std::string& b) { return lower(a) == lower(b); }
 
 bool is_curve_label(const std::string& label) {
-  return is_image_name(label) || is_band_name(label) || std::ranges::all_of(label, is_digit);
+  // Blends such as BC or A1A2 count too.
+  const bool images =
+      std::ranges::all_of(label, [](char c) { return is_digit(c) || (c >= 'A' && c <= 'H'); });
+  return images || label.size() == 1 || is_image_name(label) || is_band_name(label);
 }
 
 // AV in magAV: an image and a band in one word.
@@ -145,10 +148,12 @@ class Pairing {
   template <class Test>
   void keep_if_any(Test test) {
     if (std::ranges::none_of(pairs(), test)) return;
-    const auto dropped = std::ranges::stable_partition(pairs(), test);
+
     std::vector<std::string> titles;
-    for (const Measurement& pair : dropped) titles.push_back(title(pair.value));
-    pairs().erase(dropped.begin(), dropped.end());
+    for (const Measurement& pair : pairs()) {
+      if (!test(pair)) titles.push_back(title(pair.value));
+    }
+    std::erase_if(pairs(), [&](const Measurement& pair) { return !test(pair); });
     if (!titles.empty())
       schema_.notices.push_back(fmt::format("not used: {}", fmt::join(titles, ", ")));
   }

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <deque>
 #include <system_error>
 #include <tuple>
 #include <utility>
@@ -97,18 +98,23 @@ Source::Descriptor::~Descriptor() {
 
 std::shared_ptr<const Source> Source::open(const std::string& path) {
   struct stat status {};
-  const bool exists = stat(path.c_str(), &status) == 0;
-  const auto version =
-      std::tuple(status.st_ino, status.st_size, status.st_ctim.tv_sec, status.st_ctim.tv_nsec);
-  thread_local std::shared_ptr<const Source> kept;
-  thread_local std::remove_const_t<decltype(version)> kept_version;
-  if (exists && kept && kept->path() == path && kept_version == version) return kept;
+  stat(path.c_str(), &status);  // the constructor reports a failure
+  using Version = std::tuple<ino_t, off_t, time_t, long>;
+  const Version version{status.st_ino, status.st_size, status.st_ctim.tv_sec,
+                        status.st_ctim.tv_nsec};
+  thread_local std::deque<std::pair<Version, std::shared_ptr<const Source>>> kept;
+  for (const auto& [kept_version, source] : kept) {
+    if (kept_version == version && source->path() == path) return source;
+  }
 
-  kept.reset();
   auto source = std::make_shared<const Source>(path);
-  if (source->in_memory_ && source->size() > kLargestChunk) {
-    kept = source;
-    kept_version = version;
+  if (!source->in_memory_ || source->size() <= kLargestChunk) return source;
+  kept.emplace_back(version, source);
+  std::uint64_t bytes = 0;
+  for (const auto& file : kept) bytes += file.second->size();
+  for (; kept.size() > 1 && (bytes > kMaxUnpackedBytes || kept.size() > kMaxBands);
+       kept.pop_front()) {
+    bytes -= kept.front().second->size();
   }
   return source;
 }
@@ -148,6 +154,7 @@ void Source::unpack(std::string_view start) {
   } else if (is_wide_text(text_)) {
     text_ = narrow_text(text_);
   }
+  close(std::exchange(file_.number, -1));
   size_ = text_.size();
   in_memory_ = true;
 }

@@ -20,7 +20,7 @@ struct Span {
 // Plain text stays on disk, so that a table of any size costs little memory. Throws InputError.
 class Source {
  public:
-  // The last file that had to be unpacked is kept, as its other lenses are likely to follow.
+  // The last large files that had to be unpacked are kept, as their other lenses will follow.
   static std::shared_ptr<const Source> open(const std::string& path);
 
   explicit Source(std::string path);
