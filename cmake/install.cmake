@@ -1,0 +1,39 @@
+# What `cmake --install` and `cpack` deliver: the program, the manual, and the kernels as a package.
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/lenslag")
+set_target_properties(lenslag_kernels PROPERTIES EXPORT_NAME kernels)
+add_library(lenslag::kernels ALIAS lenslag_kernels)
+install(TARGETS lenslag_kernels EXPORT lenslag)
+install(DIRECTORY kernels DESTINATION include/lenslag FILES_MATCHING PATTERN "*.h")
+install(EXPORT lenslag NAMESPACE lenslag:: FILE lenslag-targets.cmake
+        DESTINATION "${package_folder}")
+write_basic_package_version_file(lenslag-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(FILES cmake/lenslag-config.cmake "${PROJECT_BINARY_DIR}/lenslag-config-version.cmake"
+        DESTINATION "${package_folder}")
+if(LENSLAG_KERNELS_ONLY)
+  return()
+endif()
+
+# On a cluster, MPI and HDF5 come from modules outside the loader's path.
+set_target_properties(lenslag PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS lenslag)
+install(FILES README.md TYPE DOC OPTIONAL)
+install(DIRECTORY docs TYPE DOC)
+install(DIRECTORY jobs/ DESTINATION "${CMAKE_INSTALL_DOCDIR}/jobs" USE_SOURCE_PERMISSIONS
+        PATTERN demo.sh EXCLUDE PATTERN install-deps.sh EXCLUDE)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The lenslag maintainers" CACHE STRING "Maintainer named in the .deb")
+set(CPACK_PACKAGE_DESCRIPTION
+    "Measures the time delays of a catalog of lensed quasars, on one core or under MPI.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
+    OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, libboost-dev, libeigen3-dev, libhwy-dev")
+include(CPack)
