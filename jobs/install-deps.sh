@@ -14,6 +14,9 @@ test_packages=(
   python3-xarray python3-h5netcdf chromium chromium-driver python3-selenium fonts-dejavu-core
 )
 ci_packages=(ccache clang-format clang-tidy git shellcheck mypy python3-venv)
+# For the .deb, and for tests/fuzz.
+test_packages+=(dpkg-dev file make)
+ci_packages+=(clang libclang-rt-dev)
 
 case "${1:-build}" in
   build) ;;
