@@ -163,6 +163,14 @@ class Maximiser::Search {
     }
   }
 
+  bool stays_within_bounds() const {
+    for (Index k = 0; k < size_; ++k) {
+      const double x = best_.point[options_.fixed + k] + step_(k) * units_(k);
+      if (!free_[k].bounds.contains(x)) return false;
+    }
+    return true;
+  }
+
   bool finish_with_newton_step(bool exact) {
     cholesky_.compute(open_curvature_);
     if (cholesky_.info() != Eigen::Success) return false;
@@ -171,7 +179,7 @@ class Maximiser::Search {
     // What a quadratic misses is about the gain times the length of the step.
     const double length = step_.lpNorm<Eigen::Infinity>();
     if (!exact || gain * length >= options_.trusted_error) return gain < options_.tolerance;
-    if (length > 1) return gain < options_.tolerance;
+    if (length > 1 || !stays_within_bounds()) return gain < options_.tolerance;
     move(best_.point.data(), step_);
     best_.log_likelihood += gain;
     return true;

@@ -10,11 +10,13 @@ namespace lenslag {
 namespace {
 
 constexpr double kMostGridPoints = 1e7;
-constexpr double kTrustedError = 0.005;
+constexpr double kTrustedError = 0.003;
 // Two maxima whose heights differ by less are taken for the same.
 constexpr double kSameHeight = 0.01;
-// A rival is assumed to gain at most this much log-likelihood a grid point.
-constexpr double kRivalGainPerPoint = 2;
+// A rival is assumed to gain as fast as the curve has lately changed, and at least this much a
+// point.
+constexpr double kLeastRivalGain = 2;
+constexpr double kRivalGainMemory = 0.99;
 // A step in the curve this large says that the surface has changed, and may have new maxima.
 constexpr double kUpheaval = 40;
 
@@ -40,6 +42,9 @@ class ProfileWalk {
         row(0)[0] = delays_[0];
       } else {
         improve(i, row(i - 1));
+        const double change = std::abs(profile_.log_likelihood[i] - profile_.log_likelihood[i - 1]);
+        rival_gain_ = std::max(kLeastRivalGain, kRivalGainMemory * rival_gain_);
+        if (std::isfinite(change)) rival_gain_ = std::max(rival_gain_, change);
       }
       if (i == next_search || i + 1 == delays_.size() ||
           std::abs(profile_.log_likelihood[i] - height_at_search) > kUpheaval) {
@@ -71,15 +76,15 @@ class ProfileWalk {
   // Returns the number of grid points until the next search.
   std::size_t search(std::size_t i) {
     const Maximum known{{row(i).begin(), row(i).end()}, profile_.log_likelihood[i], {}, true};
-    double lead = INFINITY;
-    for (const std::vector<double>& start : rivals_->starts(known)) {
+    auto [starts, lead] = rivals_->find(known);
+    for (const std::vector<double>& start : starts) {
       const double gain = improve(i, start);
       if (std::abs(gain) > kSameHeight) lead = std::min(lead, std::abs(gain));
       if (gain <= kSameHeight) continue;
       for (std::size_t j = i; j > 0 && improve(j - 1, row(j)) > kSameHeight;) --j;
     }
     const auto longest = static_cast<double>(rivals_->longest_pause());
-    return static_cast<std::size_t>(std::clamp(lead / kRivalGainPerPoint, longest / 32, longest));
+    return static_cast<std::size_t>(std::clamp(lead / rival_gain_, longest / 32, longest));
   }
 
   std::span<const double> delays_;
@@ -88,6 +93,7 @@ class ProfileWalk {
   std::unique_ptr<RivalSearch> rivals_;
   Profile profile_;
   std::vector<double> point_;
+  double rival_gain_ = kLeastRivalGain;
 };
 
 }  // namespace

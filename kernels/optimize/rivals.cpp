@@ -20,12 +20,17 @@ class RidgeSearch final : public RivalSearch {
     log_amplitudes_.fill(likelihood.parameters()[amplitude_].start);
   }
 
-  Points starts(const Maximum& known) override {
+  Rivals find(const Maximum& known) override {
     const Heights ridge = climb_ridge(known.point);
     // The known maximum takes its place among the ridge's points, and hides its own slopes.
     const double own_timescale = known.point.back();
     Points found;
+    double lead = INFINITY;
     for (std::size_t k = 0; k < kLanes; ++k) {
+      if (std::abs(log_timescale(k) - own_timescale) > kOtherRegime &&
+          std::min(log_timescale(k), own_timescale) < std::log(kShortTimescale)) {
+        lead = std::min(lead, known.log_likelihood - ridge[k]);
+      }
       const auto beats = [&](std::size_t other, double edge) {
         const bool known_between = (own_timescale - log_timescale(k)) * (own_timescale - edge) <= 0;
         if (known_between && std::isfinite(known.log_likelihood)) {
@@ -33,14 +38,19 @@ class RidgeSearch final : public RivalSearch {
         }
         return other >= kLanes || ridge[k] > ridge[other];
       };
-      if (beats(k - 1, k > 0 ? log_timescale(k - 1) : -1e9) &&
-          beats(k + 1, k + 1 < kLanes ? log_timescale(k + 1) : 1e9)) {
+      const bool peak = beats(k - 1, k > 0 ? log_timescale(k - 1) : -1e9) &&
+                        beats(k + 1, k + 1 < kLanes ? log_timescale(k + 1) : 1e9);
+      // Where the ridge is nearly level, a maximum can hide between two lanes.
+      const bool level = std::min(log_timescale(k), own_timescale) < std::log(kShortTimescale) &&
+                         std::abs(ridge[k] - known.log_likelihood) < kLevelRidge &&
+                         std::abs(log_timescale(k) - own_timescale) > 0.5;
+      if (peak || level) {
         found.push_back(known.point);
         found.back()[amplitude_] = log_amplitudes_[k];
         found.back().back() = log_timescale(k);
       }
     }
-    return found;
+    return {found, lead};
   }
 
   std::size_t longest_pause() const override { return 32; }
@@ -48,6 +58,10 @@ class RidgeSearch final : public RivalSearch {
  private:
   using Heights = std::array<double, kLanes>;
   static constexpr std::array kTimescales{0.015, 0.08, 0.4, 2.0, 10.0, 50.0, 400.0, 2e4};
+  // Long timescales are all alike. Maxima come and go where chance coincidences of times count.
+  static constexpr double kShortTimescale = 5;
+  static constexpr double kOtherRegime = 2;
+  static constexpr double kLevelRidge = 2;
   static constexpr double kSpacing = 0.1;
   static constexpr double kRidgeError = 0.01;
   static constexpr int kMostRounds = 12;
@@ -103,7 +117,7 @@ class ScatterSearch final : public RivalSearch {
  public:
   explicit ScatterSearch(Likelihood& likelihood) : likelihood_(likelihood) {}
 
-  Points starts(const Maximum& known) override {
+  Rivals find(const Maximum& known) override {
     const std::size_t size = likelihood_.dimension();
     const std::size_t delays = likelihood_.delay_count();
     std::vector<double> guess = likelihood_.start();
@@ -122,7 +136,7 @@ class ScatterSearch final : public RivalSearch {
       const double* best = &points[(std::ranges::max_element(heights) - heights.begin()) * size];
       found.emplace_back(best, best + size);
     }
-    return found;
+    return {found};
   }
 
   std::size_t longest_pause() const override { return 128; }
@@ -158,7 +172,7 @@ Maximum global_maximum(Likelihood& likelihood, std::span<const double> delays) {
   Maximum best{likelihood.start(), -INFINITY, {}, false};
   std::ranges::copy(delays, best.point.begin());
   Maximiser maximiser(likelihood, {.fixed = delays.size(), .max_iterations = 300});
-  Points starts = make_rival_search(likelihood)->starts(best);
+  Points starts = make_rival_search(likelihood)->find(best).starts;
   if (starts.empty()) starts.push_back(best.point);
   for (const std::vector<double>& start : starts) {
     const Maximum& found = maximiser.climb(start);

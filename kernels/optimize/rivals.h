@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 #include <memory>
 #include <span>
 #include <vector>
@@ -10,14 +11,20 @@
 
 namespace lenslag {
 
+struct Rivals {
+  std::vector<std::vector<double>> starts;  // in the basins that are worth a climb
+  // Of the known maximum over the places where a new one could arise.
+  double lead = std::numeric_limits<double>::infinity();
+};
+
 // Searches the coordinates after the delays. One search starts from what the last one found.
 class RivalSearch {
  public:
   virtual ~RivalSearch() = default;
 
-  // Points in the basins that are worth a climb, at the delays of `known`. If `known` has a finite
-  // log-likelihood it is a local maximum, and its own basin is left out.
-  virtual std::vector<std::vector<double>> starts(const Maximum& known) = 0;
+  // At the delays of `known`. If that has a finite log-likelihood it is a local maximum, and its
+  // own basin is left out.
+  virtual Rivals find(const Maximum& known) = 0;
   // How many grid points may pass without a search while there is no close rival.
   virtual std::size_t longest_pause() const = 0;
 };
