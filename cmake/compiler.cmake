@@ -8,6 +8,11 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 # Only the SIMD kernels gain from -O3; elsewhere it would just lengthen the build.
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(LENSLAG_SIMD_OPTIONS -O3 -ffp-contract=fast)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # By default GCC stops short of unrolling the loops over a filter's state.
+  list(APPEND LENSLAG_SIMD_OPTIONS --param=max-completely-peeled-insns=2000)
+endif()
 
 add_compile_options(-Wall -Wextra -Wshadow -Wpedantic -fno-math-errno)
 if(LENSLAG_WERROR)

@@ -78,6 +78,14 @@ void filter_drw_lanes(const PointTable& table, const MergedOrder& order, const L
 void decay_lanes(std::span<const LaneValues> steps, std::span<const LaneValues> rates,
                  std::span<LaneValues> factors) {
   for (std::size_t k = 0; k < rates.size(); ++k) {
+    if (k > 0 && rates[k] == rates[k - 1]) {
+      for (std::size_t i = k; i < steps.size() * rates.size(); i += rates.size()) {
+        for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
+          store(load(factors[i - 1], lane), factors[i], lane);
+        }
+      }
+      continue;
+    }
     for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
       const Vector minus_rate = hn::Neg(load(rates[k], lane));
       for (std::size_t i = 0; i < steps.size(); ++i) {

@@ -36,6 +36,16 @@ HWY_INLINE void store(Vector vector, LaneValues& values, std::size_t lane) {
 // exp(x) - 1 for x <= 0, exact to rounding also for tiny x, where a long timescale needs it. It is
 // exactly -1 far out, so that a long gap leaves no slow subnormal numbers in the state.
 HWY_INLINE Vector exp_minus_one(Vector x) {
+  // Most steps are short against the timescale, and then a short series is exact.
+  if (HWY_LIKELY(hn::AllTrue(Tag(), x > all(-0.06)))) {
+    const Vector x2 = x * x;
+    const Vector even = hn::MulAdd(
+        x2, hn::MulAdd(x2, hn::MulAdd(x2, all(1.0 / 40320), all(1.0 / 720)), all(1.0 / 24)),
+        all(0.5));
+    const Vector odd =
+        hn::MulAdd(x2, hn::MulAdd(x2, all(1.0 / 5040), all(1.0 / 120)), all(1.0 / 6));
+    return hn::MulAdd(x2, hn::MulAdd(x, odd, even), x);
+  }
   // Adding this leaves the biased exponent of the nearest power of two in the low bits.
   const Vector rounder = all(0x1.8p52 + 1023);
   x = hn::Max(x, all(-60));

@@ -36,8 +36,9 @@ class Likelihood {
   virtual const std::vector<Parameter>& parameters() const = 0;
 
   // `points` holds one row of coordinates for each entry of `log_likelihoods`. Up to kLanes rows
-  // cost the same as one, and less when they have the same delays. A row's result does not depend
-  // on the other rows. An invalid point gives minus infinity, never NaN; bounds are not enforced.
+  // cost the same as one, and less when they have the same delays. The other rows affect a row's
+  // result by rounding alone. An invalid point gives minus infinity, never NaN; bounds are not
+  // enforced.
   virtual void evaluate(std::span<const double> points, std::span<double> log_likelihoods) = 0;
 
   double evaluate_one(std::span<const double> point);

@@ -17,6 +17,8 @@ struct FilterScratch {
   std::vector<LaneValues> decays;
   std::vector<LaneValues> stationary_loadings;  // the stationary covariance times each loading
   std::vector<std::vector<std::uint32_t>> loaded_states;  // by curve, where its loading is not zero
+  std::vector<std::uint32_t> ever_loaded_states;
+  std::vector<std::uint32_t> packed_entries;  // of a symmetric matrix over the state, by rows
   bool curves_load_alike = false;
   std::vector<LaneValues> state;
 };

@@ -26,9 +26,32 @@ struct Pass {
   FilterSums& sums;
 };
 
-constexpr std::size_t recursion_vectors(std::size_t dense, std::size_t size) {
-  return packed(size, 0) + 2 * dense * (dense + 1) + 5 * size;
-}
+// What lasts from one point to the next, for one vector of lanes.
+struct Memory {
+  Vector* gram;
+  Vector* means;        // by series, then state
+  Vector* innovations;  // of the last point, by series
+  Vector* departure;
+  Vector* cross;
+  Vector* gain;
+  Vector* spare;
+
+  static constexpr std::size_t spare_vectors(std::size_t dense, std::size_t size) {
+    return 2 * dense * (dense + 1) + 3 * size;
+  }
+  static std::size_t vectors(std::size_t width, std::size_t dense, std::size_t size) {
+    return packed(width, 0) + width * (size + 1) + packed(size, 0) + 2 * size +
+           spare_vectors(dense, size);
+  }
+  Memory(Vector* start, std::size_t width, std::size_t size)
+      : gram(start),
+        means(gram + packed(width, 0)),
+        innovations(means + width * size),
+        departure(innovations + width),
+        cross(departure + packed(size, 0)),
+        gain(cross + size),
+        spare(gain + size) {}
+};
 
 // Each lane's entry of an array of LaneValues, `stride` of them an index.
 HWY_INLINE IndexVector lane_offsets(Vector index, std::size_t stride, std::size_t lane) {
@@ -37,87 +60,117 @@ HWY_INLINE IndexVector lane_offsets(Vector index, std::size_t stride, std::size_
   return hn::ConvertTo(IndexTag(), offset);
 }
 
-// Reads the i-th point's series and its curve's loading; returns its noise variance.
-HWY_INLINE Vector read_point(const Pass& pass, std::size_t i, std::size_t lane, std::size_t size,
-                             Vector* HWY_RESTRICT values, Vector* HWY_RESTRICT loading,
-                             Vector* HWY_RESTRICT cross) {
-  const PointTable& table = pass.table;
-  const StateSpace& system = pass.system;
-  const auto read_loading = [&](std::size_t curve) HWY_ATTR {
-    for (std::size_t k = 0; k < size; ++k) {
-      loading[k] = load(system.loadings[curve * size + k], lane);
-      cross[k] = load(pass.scratch.stationary_loadings[curve * size + k], lane);
-    }
-  };
-  const Vector scale = load(system.variance_scale, lane);
-  if (pass.order.shared) {
-    const std::size_t row = pass.order.rows[i];
-    for (std::size_t a = 0; a < table.width; ++a) {
-      values[a] = all(table.series[row * table.width + a]);
-    }
-    read_loading(static_cast<int>(table.curve[row]));
-    return hn::MulAdd(
-        scale, all(table.variance[row]),
-        load(system.excess_variances[static_cast<int>(table.noise_group[row])], lane));
-  }
-  const LanePoint point(pass.order, i, lane);
-  for (std::size_t a = 0; a < table.width; ++a) {
-    values[a] = point.field(table.series.data() + a, table.width);
-  }
-  if (pass.scratch.curves_load_alike) {
-    read_loading(0);
-  } else {
-    const IndexVector offsets = lane_offsets(point.field(table.curve.data()), size, lane);
-    for (std::size_t k = 0; k < size; ++k) {
-      loading[k] = hn::GatherIndex(Tag(), system.loadings[k].data(), offsets);
-      cross[k] = hn::GatherIndex(Tag(), pass.scratch.stationary_loadings[k].data(), offsets);
-    }
-  }
-  Vector excess = load(system.excess_variances[0], lane);
-  if (system.excess_variances.size() > 1) {
-    excess = hn::GatherIndex(Tag(), system.excess_variances[0].data(),
-                             lane_offsets(point.field(table.noise_group.data()), 1, lane));
-  }
-  return hn::MulAdd(scale, point.field(table.variance.data()), excess);
-}
+// The i-th point when all lanes are at the same row. Most of the state is other curves' business,
+// so only the states that this curve shows are visited.
+class SharedObservation {
+ public:
+  HWY_INLINE SharedObservation(const Pass& pass, std::size_t i, std::size_t lane, std::size_t size,
+                               Vector* /*spare*/)
+      : pass_(pass),
+        row_(pass.order.rows[i]),
+        lane_(lane),
+        first_(static_cast<int>(pass.table.curve[row_]) * size),
+        loadings_(&pass.system.loadings[first_]),
+        states_(pass.scratch.loaded_states[static_cast<int>(pass.table.curve[row_])]),
+        series_(&pass.table.series[row_ * pass.table.width]) {}
 
-// Filters the points from `begin` to `end` in one vector of lanes. `memory` holds what lasts from
-// one chunk to the next: the sums, the means of the series, and the covariance.
-template <class Shape>
-void filter_chunk(const Pass& pass, Shape shape, std::size_t begin, std::size_t end,
-                  std::size_t lane, Vector* memory, ScaledProduct& determinant) {
+  HWY_INLINE Vector value(std::size_t a) const { return all(series_[a]); }
+  HWY_INLINE Vector stationary_cross(std::size_t k) const {
+    return load(pass_.scratch.stationary_loadings[first_ + k], lane_);
+  }
+  HWY_INLINE Vector noise() const {
+    const int group = static_cast<int>(pass_.table.noise_group[row_]);
+    return hn::MulAdd(load(pass_.system.variance_scale, lane_), all(pass_.table.variance[row_]),
+                      load(pass_.system.excess_variances[group], lane_));
+  }
+  template <class Visit>
+  HWY_INLINE void for_loadings(Visit visit) const {
+    for (const std::size_t k : states_) visit(k, load(loadings_[k], lane_));
+  }
+
+ private:
+  const Pass& pass_;
+  std::size_t row_;
+  std::size_t lane_;
+  std::size_t first_;
+  const LaneValues* loadings_;
+  std::span<const std::uint32_t> states_;
+  const double* series_;
+};
+
+// The same when each lane has its own delays, and so its own curve.
+class LaneObservation {
+ public:
+  HWY_INLINE LaneObservation(const Pass& pass, std::size_t i, std::size_t lane, std::size_t size,
+                             Vector* spare)
+      : pass_(pass),
+        point_(pass.order, i, lane),
+        lane_(lane),
+        offsets_(lane_offsets(point_.field(pass.table.curve.data()), size, lane)),
+        loadings_(spare) {
+    for (std::size_t k = 0; k < size; ++k) loadings_[k] = of_curve(pass.system.loadings, k);
+  }
+
+  HWY_INLINE Vector value(std::size_t a) const {
+    return point_.field(pass_.table.series.data() + a, pass_.table.width);
+  }
+  HWY_INLINE Vector stationary_cross(std::size_t k) const {
+    return of_curve(pass_.scratch.stationary_loadings, k);
+  }
+  HWY_INLINE Vector noise() const {
+    const IndexVector groups = lane_offsets(point_.field(pass_.table.noise_group.data()), 1, lane_);
+    return hn::MulAdd(load(pass_.system.variance_scale, lane_),
+                      point_.field(pass_.table.variance.data()),
+                      hn::GatherIndex(Tag(), pass_.system.excess_variances[0].data(), groups));
+  }
+  template <class Visit>
+  HWY_INLINE void for_loadings(Visit visit) const {
+    for (const std::size_t k : pass_.scratch.ever_loaded_states) visit(k, loadings_[k]);
+  }
+
+ private:
+  HWY_INLINE Vector of_curve(const std::vector<LaneValues>& by_curve, std::size_t k) const {
+    return pass_.scratch.curves_load_alike ? load(by_curve[k], lane_)
+                                           : hn::GatherIndex(Tag(), by_curve[k].data(), offsets_);
+  }
+
+  const Pass& pass_;
+  LanePoint point_;
+  std::size_t lane_;
+  IndexVector offsets_;
+  Vector* loadings_;
+};
+
+// Filters the points from `begin` to `end` in one vector of lanes.
+template <class Observation, class Shape>
+HWY_NOINLINE void filter_chunk(const Pass& pass, Shape shape, std::size_t begin, std::size_t end,
+                               std::size_t lane, Memory memory, ScaledProduct& determinant) {
   const std::size_t size = shape.size;
   const std::size_t width = pass.table.width;
-  Vector* HWY_RESTRICT gram = memory;
-  Vector* HWY_RESTRICT means = gram + packed(width, 0);
-  Vector* HWY_RESTRICT innovations = means + width * size;
-  Vector* kept = innovations + width;
-
+  // In a local array the compiler knows that no store to the sums can change these.
   constexpr std::size_t kLocalVectors = [] {
-    if constexpr (Shape::kFixed) return recursion_vectors(Shape::dense, Shape::size);
+    if constexpr (Shape::kFixed)
+      return 2 * Shape::size + Memory::spare_vectors(Shape::dense, Shape::size);
     return std::size_t{1};
   }();
   Vector local[kLocalVectors];
-  Vector* departure = Shape::kFixed ? local : kept;
-  if constexpr (Shape::kFixed) {
-    for (std::size_t k = 0; k < packed(size, 0); ++k) local[k] = kept[k];
-  }
-  Vector* transition = departure + packed(size, 0);
+  Vector* cross = Shape::kFixed ? local : memory.cross;
+  Vector* gain = cross + size;
+  Vector* transition = gain + size;
   Vector* work = transition + shape.dense * shape.dense;
   Vector* decay = work + shape.dense * (shape.dense + 1);
   Vector* diffusion = decay + size;
-  Vector* loading = diffusion + size;
-  Vector* cross = loading + size;
-  Vector* gain = cross + size;
-  const Recursion<Shape> recursion{shape, departure, transition, decay, work};
+  for (std::size_t k = 0; Shape::kFixed && k < 2 * size; ++k) cross[k] = memory.cross[k];
+  const Recursion<Shape> recursion{shape, memory.departure, transition, decay, work, cross, gain};
   for (std::size_t w = 0; w < shape.walks; ++w) {
     diffusion[w] = load(pass.system.walk_diffusions[w], lane);
   }
 
-  const std::size_t own_decays = pass.system.decay_rates.size();
-  const std::size_t source_decays = shape.diagonal - own_decays;
+  const std::size_t source_decays = shape.diagonal - pass.system.decay_rates.size();
   const LaneValues* source_factor = pass.scratch.transitions.data();
   const LaneValues* own_factor = pass.scratch.decays.data();
+  const LaneValues* steps = pass.scratch.steps.data();
+  const std::uint32_t* entries = pass.scratch.packed_entries.data();
   for (std::size_t i = begin; i < end; ++i) {
     for (std::size_t k = 0; k < shape.dense * shape.dense; ++k) {
       transition[k] = load(*source_factor++, lane);
@@ -125,49 +178,50 @@ void filter_chunk(const Pass& pass, Shape shape, std::size_t begin, std::size_t 
     for (std::size_t k = 0; k < shape.diagonal; ++k) {
       decay[k] = load(k < source_decays ? *source_factor++ : *own_factor++, lane);
     }
-    const Vector step = load(pass.scratch.steps[i - begin], lane);
-    recursion.predict(step, diffusion);
+    const Vector step = load(*steps++, lane);
+    recursion.propagate(step, diffusion);
+    for (std::size_t a = 0; a < width; ++a) {
+      Vector* mean = memory.means + a * size;
+      const Vector innovation = memory.innovations[a];
+      recursion.advance(mean, size, step, [&](std::size_t k) HWY_ATTR {
+        return hn::MulAdd(gain[k], innovation, mean[k]);
+      });
+    }
 
-    Vector variance = read_point(pass, i, lane, size, innovations, loading, cross);
-    // A large state is mostly other curves' business.
-    const auto for_loaded = [&](auto visit) HWY_ATTR {
-      if (Shape::kFixed || !pass.order.shared) {
-        for (std::size_t k = 0; k < size; ++k) visit(k);
-      } else {
-        const int curve = static_cast<int>(pass.table.curve[pass.order.rows[i]]);
-        for (const std::size_t k : pass.scratch.loaded_states[curve]) visit(k);
-      }
-    };
-    for_loaded([&](std::size_t k) HWY_ATTR {
+    const Observation observation(pass, i, lane, size,
+                                  memory.spare + Memory::spare_vectors(shape.dense, size) - size);
+    for (std::size_t k = 0; k < size; ++k) cross[k] = observation.stationary_cross(k);
+    observation.for_loadings([&](std::size_t k, Vector loading) HWY_ATTR {
       for (std::size_t j = 0; j < size; ++j) {
-        cross[j] = hn::MulAdd(recursion.at(k, j), loading[k], cross[j]);
+        cross[j] = hn::MulAdd(memory.departure[entries[k * size + j]], loading, cross[j]);
       }
     });
-    for_loaded([&](std::size_t k)
-                   HWY_ATTR { variance = hn::MulAdd(cross[k], loading[k], variance); });
+    for (std::size_t k = 0; Shape::kFixed && k < size; ++k) memory.cross[k] = cross[k];
+    Vector variance = observation.noise();
+    observation.for_loadings([&](std::size_t k, Vector loading) HWY_ATTR {
+      variance = hn::MulAdd(memory.cross[k], loading, variance);
+    });
     // A variance that rounding has made negative must spoil the likelihood, not cancel another.
     determinant.mantissa = determinant.mantissa * hn::Max(variance, all(0));
     if (i % ScaledProduct::kFactorsPerRescale == 0) determinant.rescale();
     const Vector precision = all(1) / variance;
     for (std::size_t k = 0; k < size; ++k) gain[k] = cross[k] * precision;
-    recursion.update(cross, gain);
 
-    Vector* sum = gram;
+    Vector* sum = memory.gram;
     for (std::size_t a = 0; a < width; ++a) {
-      Vector* mean = means + a * size;
-      recursion.advance(mean, size, step);
-      Vector innovation = innovations[a];
-      for_loaded([&](std::size_t k)
-                     HWY_ATTR { innovation = hn::NegMulAdd(loading[k], mean[k], innovation); });
-      for (std::size_t k = 0; k < size; ++k) mean[k] = hn::MulAdd(gain[k], innovation, mean[k]);
-      innovations[a] = innovation;
+      const Vector* mean = memory.means + a * size;
+      Vector innovation = observation.value(a);
+      observation.for_loadings([&](std::size_t k, Vector loading) HWY_ATTR {
+        innovation = hn::NegMulAdd(loading, mean[k], innovation);
+      });
+      memory.innovations[a] = innovation;
       const Vector weighted = innovation * precision;
-      for (std::size_t b = 0; b <= a; ++b, ++sum) *sum = hn::MulAdd(weighted, innovations[b], *sum);
+      for (std::size_t b = 0; b <= a; ++b, ++sum) {
+        *sum = hn::MulAdd(weighted, memory.innovations[b], *sum);
+      }
     }
   }
-  if constexpr (Shape::kFixed) {
-    for (std::size_t k = 0; k < packed(size, 0); ++k) kept[k] = local[k];
-  }
+  for (std::size_t k = 0; Shape::kFixed && k < size; ++k) memory.gain[k] = gain[k];
 }
 
 void prepare_chunk(const Pass& pass, std::size_t begin, std::size_t end) {
@@ -189,30 +243,33 @@ template <class Shape>
 void filter_pass(const Pass& pass, Shape shape) {
   constexpr std::size_t kTurns = kLanes / kWidth;
   const std::size_t width = pass.table.width;
-  const std::size_t covariance_at = packed(width, 0) + width * (shape.size + 1);
-  const std::size_t vectors = covariance_at + recursion_vectors(shape.dense, shape.size);
+  const std::size_t vectors = Memory::vectors(width, shape.dense, shape.size);
   pass.scratch.state.assign(vectors, LaneValues{});
-  auto* memory = reinterpret_cast<Vector*>(pass.scratch.state.data());
+  const auto memory = [&](std::size_t turn) HWY_ATTR {
+    return Memory(reinterpret_cast<Vector*>(pass.scratch.state.data()) + turn * vectors, width,
+                  shape.size);
+  };
   for (std::size_t turn = 0; turn < kTurns; ++turn) {
     for (std::size_t w = 0; w < shape.walks; ++w) {
       const std::size_t slope = shape.dense + shape.diagonal + 2 * w + 1;
-      memory[turn * vectors + covariance_at + packed(slope, slope)] =
+      memory(turn).departure[packed(slope, slope)] =
           load(pass.system.walk_diffusions[w], turn * kWidth) * all(pass.system.walk_lead_days);
     }
   }
+  const auto chunk = pass.order.shared ? filter_chunk<SharedObservation, Shape>
+                                       : filter_chunk<LaneObservation, Shape>;
   ScaledProduct determinants[kTurns];
   for (std::size_t begin = 0; begin < pass.table.points; begin += kChunk) {
     const std::size_t end = std::min(begin + kChunk, pass.table.points);
     prepare_chunk(pass, begin, end);
     for (std::size_t turn = 0; turn < kTurns; ++turn) {
-      filter_chunk(pass, shape, begin, end, turn * kWidth, memory + turn * vectors,
-                   determinants[turn]);
+      chunk(pass, shape, begin, end, turn * kWidth, memory(turn), determinants[turn]);
     }
   }
   for (std::size_t turn = 0; turn < kTurns; ++turn) {
     determinants[turn].store_log(pass.sums.log_determinant, turn * kWidth);
     for (std::size_t k = 0; k < packed(width, 0); ++k) {
-      store(memory[turn * vectors + k], pass.sums.gram[k], turn * kWidth);
+      store(memory(turn).gram[k], pass.sums.gram[k], turn * kWidth);
     }
   }
 }
@@ -244,9 +301,10 @@ void filter_state_lanes(const PointTable& table, const MergedOrder& order, const
   if constexpr (kWidth == 1) {
     filter_pass(pass, shape);
   } else {
-    // A DRW with free noise; a double with stochastic microlensing; CARMA sources.
-    filter_with_first_fit<FixedShape<0, 1, 0>, FixedShape<0, 2, 1>, FixedShape<0, 3, 1>,
-                          FixedShape<2, 0, 0>, FixedShape<3, 0, 0>, FixedShape<4, 0, 0>>(pass,
+    // A DRW with free noise, and in five bands; auto's model of one, two and four images in one
+    // band, and of two images in six.
+    filter_with_first_fit<FixedShape<0, 1, 0>, FixedShape<0, 5, 0>, FixedShape<0, 2, 1>,
+                          FixedShape<0, 4, 2>, FixedShape<0, 6, 4>, FixedShape<0, 9, 2>>(pass,
                                                                                          shape);
   }
 }
@@ -267,6 +325,15 @@ void prepare_loadings(const StateSpace& system, FilterScratch& scratch) {
   scratch.loaded_states.resize(curves);
   scratch.curves_load_alike =
       std::equal(system.loadings.begin() + size, system.loadings.end(), system.loadings.begin());
+  scratch.packed_entries.resize(size * size);
+  for (std::size_t k = 0; k < size * size; ++k) {
+    scratch.packed_entries[k] = static_cast<std::uint32_t>(packed(k / size, k % size));
+  }
+  // Nothing shows a walk's slope.
+  scratch.ever_loaded_states.clear();
+  for (std::uint32_t k = 0; k < size; k += k < system.stationary_dimension() ? 1 : 2) {
+    scratch.ever_loaded_states.push_back(k);
+  }
   for (std::size_t curve = 0; curve < curves; ++curve) {
     LaneValues* product = &scratch.stationary_loadings[curve * size];
     scratch.loaded_states[curve].clear();

@@ -13,7 +13,7 @@ HWY_BEFORE_NAMESPACE();
 namespace lenslag::HWY_NAMESPACE::lane_math {
 
 // How many states have a dense transition, how many just decay, and how many walks follow them.
-// With sizes known to the compiler the loops unroll and the covariance stays in registers.
+// With sizes known to the compiler the loops unroll.
 template <std::size_t kDense, std::size_t kDiagonal, std::size_t kWalks>
 struct FixedShape {
   static constexpr bool kFixed = true;
@@ -32,7 +32,8 @@ struct AnyShape {
 };
 
 // The covariance is kept, packed, as its departure from the stationary one. A stationary state then
-// needs no process noise: the departure just goes to A D A'.
+// needs no process noise: the departure just goes to A D A'. A point's update is applied with the
+// next point's prediction, so that each entry is loaded and stored once.
 template <class Shape>
 struct Recursion {
   Shape shape;
@@ -40,8 +41,14 @@ struct Recursion {
   Vector* HWY_RESTRICT transition;  // dense x dense by rows
   Vector* HWY_RESTRICT decay;       // by diagonal state
   Vector* HWY_RESTRICT work;        // dense x (dense + 1)
+  Vector* HWY_RESTRICT cross;       // the covariance of the state with the last observation
+  Vector* HWY_RESTRICT gain;        // that over the observation's variance
 
   HWY_INLINE Vector& at(std::size_t i, std::size_t j) const { return departure[packed(i, j)]; }
+
+  HWY_INLINE Vector updated(std::size_t i, std::size_t j) const {
+    return hn::NegMulAdd(gain[i], cross[j], at(i, j));
+  }
 
   HWY_INLINE Vector dense_row_times(std::size_t i, const Vector* x) const {
     Vector sum = transition[i * shape.dense] * x[0];
@@ -51,22 +58,28 @@ struct Recursion {
     return sum;
   }
 
-  // x = A x, for the first `count` states; a walk is never split.
-  HWY_INLINE void advance(Vector* x, std::size_t count, Vector step) const {
-    for (std::size_t i = 0; i < shape.dense; ++i) work[i] = dense_row_times(i, x);
-    for (std::size_t i = 0; i < shape.dense; ++i) x[i] = work[i];
+  // out = A x for the first `count` states, where x(j) gives an entry. A walk is never split.
+  template <class Entry>
+  HWY_INLINE void advance(Vector* out, std::size_t count, Vector step, Entry x) const {
+    for (std::size_t j = 0; j < shape.dense; ++j) work[j] = x(j);
+    for (std::size_t j = 0; j < shape.dense; ++j) out[j] = dense_row_times(j, work);
     const std::size_t stationary = shape.dense + shape.diagonal;
-    for (std::size_t i = shape.dense; i < HWY_MIN(count, stationary); ++i) {
-      x[i] = x[i] * decay[i - shape.dense];
+    for (std::size_t j = shape.dense; j < HWY_MIN(count, stationary); ++j) {
+      out[j] = x(j) * decay[j - shape.dense];
     }
-    for (std::size_t i = stationary; i < count; i += 2) x[i] = hn::MulAdd(step, x[i + 1], x[i]);
+    for (std::size_t j = stationary; j < count; j += 2) {
+      const Vector level = x(j);
+      const Vector slope = x(j + 1);
+      out[j] = hn::MulAdd(step, slope, level);
+      out[j + 1] = slope;
+    }
   }
 
-  HWY_INLINE void predict_dense() const {
+  HWY_INLINE void propagate_dense() const {
     const std::size_t d = shape.dense;
     Vector* column = work + d * d;
     for (std::size_t j = 0; j < d; ++j) {
-      for (std::size_t k = 0; k < d; ++k) column[k] = at(k, j);
+      for (std::size_t k = 0; k < d; ++k) column[k] = updated(k, j);
       for (std::size_t i = 0; i < d; ++i) work[i * d + j] = dense_row_times(i, column);
     }
     for (std::size_t i = 0; i < d; ++i) {
@@ -74,35 +87,31 @@ struct Recursion {
     }
   }
 
-  HWY_INLINE void predict(Vector step, const Vector* diffusion) const {
-    predict_dense();
-    for (std::size_t k = 0; k < shape.diagonal; ++k) {
-      const std::size_t i = shape.dense + k;
-      Vector* row = &at(i, 0);
-      for (std::size_t j = 0; j <= i; ++j) row[j] = row[j] * decay[k];
-      advance(row, i + 1, step);
-    }
-    for (std::size_t w = 0; w < shape.walks; ++w) {
-      const std::size_t i = shape.dense + shape.diagonal + 2 * w;
-      Vector* level = &at(i, 0);
-      Vector* slope = &at(i + 1, 0);
-      for (std::size_t j = 0; j < i; ++j) level[j] = hn::MulAdd(step, slope[j], level[j]);
-      advance(level, i, step);
-      advance(slope, i, step);
-      // The process noise is q [t^3/3, t^2/2; t^2/2, t].
-      const Vector drive = diffusion[w] * step;
-      const Vector inner = hn::MulAdd(drive, all(1.0 / 3), slope[i + 1]);
-      level[i] = hn::MulAdd(step, hn::MulAdd(step, inner, slope[i] + slope[i]), level[i]);
-      slope[i] = hn::MulAdd(step, hn::MulAdd(drive, all(0.5), slope[i + 1]), slope[i]);
-      slope[i + 1] = slope[i + 1] + drive;
-    }
+  HWY_INLINE void propagate_walk(std::size_t i, Vector step, Vector diffusion) const {
+    advance(&at(i, 0), i, step, [&](std::size_t j) HWY_ATTR {
+      return hn::MulAdd(step, updated(i + 1, j), updated(i, j));
+    });
+    advance(&at(i + 1, 0), i, step, [&](std::size_t j) HWY_ATTR { return updated(i + 1, j); });
+    // The process noise is q [t^3/3, t^2/2; t^2/2, t].
+    const Vector level = updated(i, i);
+    const Vector mixed = updated(i + 1, i);
+    const Vector slope = updated(i + 1, i + 1);
+    const Vector drive = diffusion * step;
+    const Vector inner = hn::MulAdd(drive, all(1.0 / 3), slope);
+    at(i, i) = hn::MulAdd(step, hn::MulAdd(step, inner, mixed + mixed), level);
+    at(i + 1, i) = hn::MulAdd(step, hn::MulAdd(drive, all(0.5), slope), mixed);
+    at(i + 1, i + 1) = slope + drive;
   }
 
-  // `cross` is the covariance of the state with the observation, and `gain` that over its variance.
-  HWY_INLINE void update(const Vector* HWY_RESTRICT cross, const Vector* HWY_RESTRICT gain) const {
-    for (std::size_t i = 0; i < shape.size; ++i) {
-      Vector* row = &at(i, 0);
-      for (std::size_t j = 0; j <= i; ++j) row[j] = hn::NegMulAdd(gain[i], cross[j], row[j]);
+  HWY_INLINE void propagate(Vector step, const Vector* diffusion) const {
+    propagate_dense();
+    for (std::size_t k = 0; k < shape.diagonal; ++k) {
+      const std::size_t i = shape.dense + k;
+      advance(&at(i, 0), i + 1, step,
+              [&](std::size_t j) HWY_ATTR { return updated(i, j) * decay[k]; });
+    }
+    for (std::size_t w = 0; w < shape.walks; ++w) {
+      propagate_walk(shape.dense + shape.diagonal + 2 * w, step, diffusion[w]);
     }
   }
 };

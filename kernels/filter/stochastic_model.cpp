@@ -20,8 +20,7 @@ constexpr double kYearDays = 365.25;
 StochasticModel::StochasticModel(const Lens& magnitudes, const ModelOptions& options)
     : options_(options),
       source_(make_source(magnitudes, options)),
-      parameters_(source_->parameters()),
-      images_(magnitudes.images.size()) {
+      parameters_(source_->parameters()) {
   source_parameters_ = parameters_.size();
   for (const Curve& curve : magnitudes.curves) curves_.emplace_back(curve.image, curve.band);
   system_.source = source_.get();
@@ -37,15 +36,15 @@ StochasticModel::StochasticModel(const Lens& magnitudes, const ModelOptions& opt
 }
 
 void StochasticModel::declare_microlensing(const Lens& lens) {
-  microlensing_processes_ = images_ > 2 ? images_ : images_ - 1;
   const auto declare = [&](const std::string& name, Interval values, double start) {
-    for (std::size_t k = 0; k < microlensing_processes_; ++k) {
-      parameters_.push_back(log_parameter(images_ > 2 ? name + "_" + lens.images[k] : name,
-                                          Role::microlensing, values, start));
+    for (const std::string& image : lens.images) {
+      parameters_.push_back(log_parameter(name + "_" + image, Role::microlensing, values, start));
     }
   };
-  const std::size_t fast = options_.fast_microlensing ? microlensing_processes_ : 0;
-  const std::size_t slow = options_.slow_microlensing ? microlensing_processes_ : 0;
+  // In a single image, fast microlensing cannot be told from the source.
+  const std::size_t images = lens.images.size();
+  const std::size_t fast = options_.fast_microlensing && images > 1 ? images : 0;
+  const std::size_t slow = options_.slow_microlensing ? images : 0;
   if (fast > 0) {
     declare("fast_microlensing", {1e-4, 1}, 0.01);
     parameters_.push_back(
@@ -134,16 +133,15 @@ void StochasticModel::set_loadings(const LaneValues* band_factors) {
     if (options_.fast_source) decays->fill(1);
 
     LaneValues share;
-    share.fill(images_ > 2 ? 1 : image - 0.5);
+    share.fill(1);
     for (std::size_t l = 0; band > 0 && band_factors_ > 0 && l < kLanes; ++l) {
       share[l] *= band_factors[band - 1][l];
     }
-    const std::size_t process = images_ > 2 ? image : 0;
     if (system_.decay_rates.size() > system_.source_decays) {
-      decays[system_.source_decays + process] = share;
+      decays[system_.source_decays + image] = share;
     }
     if (!system_.walk_diffusions.empty()) {
-      loading[system_.stationary_dimension() + 2 * process] = share;
+      loading[system_.stationary_dimension() + 2 * image] = share;
     }
     loading += system_.dimension();
   }

@@ -9,8 +9,8 @@
 
 namespace lenslag {
 
-// Microlensing is one process for each image. Two images need just one, for their difference, half
-// of which goes to each: what they have in common cannot be told from the source.
+// Each image has its own microlensing, also in a double. With one process for their difference, the
+// source has to absorb half of a caustic crossing, and the fit flees to a delay that hides it.
 class StochasticModel {
  public:
   StochasticModel(const Lens& magnitudes, const ModelOptions& options);
@@ -34,8 +34,6 @@ class StochasticModel {
   std::size_t source_parameters_ = 0;
   std::vector<Parameter> parameters_;
   std::vector<std::pair<int, int>> curves_;  // image and band
-  std::size_t images_ = 0;
-  std::size_t microlensing_processes_ = 0;
   std::size_t band_factors_ = 0;
   std::vector<int> noise_groups_;
   std::vector<LaneValues> values_;

@@ -17,6 +17,7 @@ using Eigen::VectorXd;
 constexpr double kStencilSpacing = 0.01;
 constexpr double kLongestStep = 4;
 constexpr double kFlattestCurvature = 1e-6;
+constexpr double kValleyBend = 0.1;
 constexpr int kStencilRetries = 4;
 // With more coordinates than this, BFGS updates stand in for most Hessians.
 constexpr Index kMostForPlainNewton = 4;
@@ -176,10 +177,13 @@ class Maximiser::Search {
     if (cholesky_.info() != Eigen::Success) return false;
     step_ = cholesky_.solve(open_gradient_);
     const double gain = step_.dot(open_gradient_) / 2;
-    // What a quadratic misses is about the gain times the length of the step.
+    // A quadratic misses about the gain times the step's length, and the bend of a narrow valley.
     const double length = step_.lpNorm<Eigen::Infinity>();
-    if (!exact || gain * length >= options_.trusted_error) return gain < options_.tolerance;
-    if (length > 1 || !stays_within_bounds()) return gain < options_.tolerance;
+    const double bend = kValleyBend * length * length;
+    const double error = gain * length + open_curvature_.diagonal().maxCoeff() * bend * bend;
+    if (!exact || error >= options_.trusted_error || !stays_within_bounds()) {
+      return gain < options_.tolerance;
+    }
     move(best_.point.data(), step_);
     best_.log_likelihood += gain;
     return true;

@@ -33,17 +33,6 @@ std::optional<Placement> locate(const DelayDensity& density, double trimmed) {
   return Placement{density.peak(), estimate.sd};
 }
 
-// A pair has one microlensing amplitude, that of the difference; a group has one for each image.
-void adopt_nuisances(const Lens& lens, const PairFinding& finding, NamedPoint& best) {
-  best.insert(finding.best.begin(), finding.best.end());
-  for (const std::string name : {"slow_microlensing", "fast_microlensing"}) {
-    if (!finding.best.contains(name)) continue;
-    for (const int image : {finding.pair.first, finding.pair.second}) {
-      best.emplace(name + "_" + lens.images[image], finding.best.at(name) - std::log(2.0) / 2);
-    }
-  }
-}
-
 class JointSearch {
  public:
   JointSearch(const Lens& lens, const JointOptions& options, const RandomStream& random)
@@ -63,7 +52,7 @@ class JointSearch {
     NuisancePosterior posterior(model);
 
     ImageGroup grown = group;
-    adopt_nuisances(lens_, link, grown.best);
+    grown.best.insert(link.best.begin(), link.best.end());
     grown.placements[image] = {};
     DelayScan scan;
     scan.axis = images.size() - 2;
@@ -182,8 +171,7 @@ std::vector<JointFit> fit_jointly(const Lens& lens, std::vector<PairFinding> fin
         taken[seed.pair.second]) {
       continue;
     }
-    ImageGroup group{{{seed.pair.first, {0, place->sd}}, {seed.pair.second, *place}}, {}};
-    adopt_nuisances(lens, seed, group.best);
+    ImageGroup group{{{seed.pair.first, {0, place->sd}}, {seed.pair.second, *place}}, seed.best};
     taken[seed.pair.first] = taken[seed.pair.second] = true;
     // Each image gets one try, through its strongest link to the group as it then stands.
     std::vector<bool> tried = taken;

@@ -17,52 +17,61 @@ constexpr double kShortestStepDays = 0.5;
 constexpr double kStepDoublingDays = 300;
 constexpr double kFewestSteps = 16;
 
-// `fast_share` is the part of an image's day-to-day variance that is fast microlensing. A timescale
-// of zero stands for the step: then it absorbs the mismatch of a delay that is up to a step off.
+// `slow` is the least amplitude of slow microlensing, and `slow_kept` the share kept of what an
+// image shows alone. `fast_share` is the part of the day-to-day variance that is fast microlensing.
+// A timescale of zero stands for the step: then it absorbs the mismatch of a delay between grid
+// points.
 struct ScanLane {
   double slow = 0;
+  double slow_kept = 0;
   double fast_share = 0;
   double fast_timescale = 0;
 };
-constexpr std::array<ScanLane, kLanes> kScanLanes{{{0.003, 0.001, 100},
-                                                   {0.015, 0.001, 100},
-                                                   {0.06, 0.001, 100},
-                                                   {0.3, 0.003, 100},
-                                                   {0.03, 0.03, 100},
-                                                   {0.1, 0.12, 100},
-                                                   {0.05, 0.35, 100},
-                                                   {0.05, 0.25, 0}}};
+constexpr std::array<ScanLane, kLanes> kScanLanes{{{0.002, 0.1, 0.001, 100},
+                                                   {0.01, 0.5, 0.001, 100},
+                                                   {0.04, 1, 0.001, 100},
+                                                   {0.2, 1, 0.003, 100},
+                                                   {0.02, 1, 0.03, 100},
+                                                   {0.07, 1, 0.12, 100},
+                                                   {0.02, 1, 0.4, 100},
+                                                   {0.03, 1, 0.25, 0}}};
 
 class ScanPoints {
  public:
   ScanPoints(const Likelihood& model, const NamedPoint& alone)
       : base_(point_from_names(model, alone)),
-        slow_(find_parameter(model, "slow_microlensing")),
-        fast_(find_parameter(model, "fast_microlensing")) {
+        fast_timescale_(find_parameter(model, "fast_microlensing_tau")) {
     for (std::size_t k = 0; k < base_.size(); ++k) {
-      if (model.parameters()[k].name.starts_with("sigma")) sigmas_.push_back(k);
+      const std::string& name = model.parameters()[k].name;
+      if (name.starts_with("sigma")) sigmas_.push_back(k);
+      if (name.starts_with("slow_microlensing")) slow_.push_back(k);
+      if (name.starts_with("fast_microlensing") && k != fast_timescale_) fast_.push_back(k);
     }
   }
 
   std::vector<double> point(const ScanLane& lane, double delay, double step) const {
     std::vector<double> point = base_;
     point[0] = delay;
-    if (slow_ < point.size()) point[slow_] = std::log(lane.slow);
-    if (fast_ == point.size()) return point;
+    for (const std::size_t k : slow_) {
+      point[k] = std::max(std::log(lane.slow), point[k] + std::log(lane.slow_kept));
+    }
+    if (fast_.empty()) return point;
     const double timescale = lane.fast_timescale > 0 ? lane.fast_timescale : step / 2;
     const double log_sigma = sigmas_.empty() ? std::log(0.01) : base_[sigmas_.front()];
-    // Each image shows half of the difference, and a DRW's variance is sigma^2 tau / 2.
-    point[fast_] = log_sigma + std::log(2 * lane.fast_share * timescale) / 2;
-    point[fast_ + 1] = std::log(timescale);
+    // A DRW's variance is sigma^2 tau / 2.
+    for (const std::size_t k : fast_)
+      point[k] = log_sigma + std::log(lane.fast_share * timescale / 2) / 2;
+    point[fast_timescale_] = std::log(timescale);
     for (const std::size_t k : sigmas_) point[k] += std::log1p(-lane.fast_share) / 2;
     return point;
   }
 
  private:
   std::vector<double> base_;
-  std::size_t slow_;
-  std::size_t fast_;
+  std::size_t fast_timescale_;
   std::vector<std::size_t> sigmas_;
+  std::vector<std::size_t> slow_;
+  std::vector<std::size_t> fast_;
 };
 
 }  // namespace

@@ -44,11 +44,10 @@ class DenseLens {
   }
 
   long double microlensing(const DensePoint& p, const DensePoint& q) const {
-    const bool joint = lens_.images.size() > 2;
-    if (joint && p.image != q.image) return 0;
-    const std::string suffix = joint ? "_" + lens_.images[p.image] : "";
+    if (p.image != q.image) return 0;
+    const std::string suffix = "_" + lens_.images[p.image];
     const auto share = [&](const DensePoint& x) {
-      return (joint ? 1 : x.image - 0.5) * get("microlensing_ratio_" + lens_.bands[x.band], 1);
+      return get("microlensing_ratio_" + lens_.bands[x.band], 1);
     };
     const long double s = std::min(source_time(p), source_time(q)) - first_time_;
     const long double t = std::max(source_time(p), source_time(q)) - first_time_;
@@ -190,6 +189,9 @@ TEST(LensModel, ManyBandsMatchDenseAlgebra) {
 TEST(LensModel, MicrolensingAndNoiseMatchDenseAlgebra) {
   expect_dense_likelihood(2, 1, 25, every_stochastic_part());
   expect_dense_likelihood(3, 2, 9, every_stochastic_part());
+  expect_dense_likelihood(1, 1, 25, every_stochastic_part());
+  expect_dense_likelihood(4, 1, 12, every_stochastic_part());
+  expect_dense_likelihood(2, 6, 4, every_stochastic_part());
   ModelOptions slow;
   slow.microlensing_order = 0;
   slow.slow_microlensing = slow.error_scale = true;

@@ -1,0 +1,38 @@
+"""Dependencies point one way: engine -> io, config -> kernels."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+LAYERS = {"kernels", "config", "io", "engine", "tests"}
+MAY_INCLUDE = {
+    "kernels": {"kernels"},
+    "io": {"io", "kernels"},
+    "config": {"config", "io", "kernels"},
+    "engine": {"engine", "config", "io", "kernels"},
+}
+NOT_IN_KERNELS = re.compile(r"mpi|hdf5|spdlog|fstream|iostream|filesystem|chrono|cstdio", re.I)
+
+
+def includes(folder):
+    files = [path for path in (ROOT / folder).rglob("*") if path.suffix in (".h", ".cpp")]
+    assert files
+    for path in files:
+        for name in re.findall(r'^#include [<"](.+?)[>"]', path.read_text(), re.M):
+            yield str(path.relative_to(ROOT)), name
+
+
+@pytest.mark.parametrize("layer", MAY_INCLUDE)
+def test_a_layer_includes_only_those_below_it(layer):
+    forbidden = LAYERS - MAY_INCLUDE[layer]
+    assert [pair for pair in includes(layer) if pair[1].split("/")[0] in forbidden] == []
+
+
+def test_the_kernels_are_numerics_alone():
+    assert [pair for pair in includes("kernels") if NOT_IN_KERNELS.search(pair[1])] == []
+
+
+def test_the_scheduler_knows_no_method():
+    assert [pair for pair in includes("engine/run") if "engine/methods/" in pair[1]] == []
