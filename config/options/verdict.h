@@ -6,7 +6,7 @@
 namespace lenslag {
 
 struct VerdictOptions {
-  double max_relative_sd = 0.1;
+  double max_relative_sd = 0.15;
   double max_sd_days = 1;
   double min_mode_weight = 0.99;
   double min_overlap = 0.1;

@@ -1,27 +1,63 @@
 #include "kernels/filter/merge.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace lenslag {
 namespace {
 
-// Which curve comes next is a coin toss, so there is no branch to mispredict.
+// The merge of two curves from some place in the merged order onward.
+class MergeCursor {
+ public:
+  MergeCursor(const PointTable& table, double delay, std::size_t place)
+      : first_(points_of_first(table, delay, place)),
+        second_(table.image_rows[1] + place - first_) {}
+
+  // Which curve comes next is a coin toss, so there is no branch to mispredict.
+  void take(const double* time, double delay, std::uint32_t& row, double& now) {
+    const double a = time[first_];
+    const double b = time[second_] - delay;
+    const std::size_t second_is_next = b < a;
+    now = std::min(a, b);
+    row = static_cast<std::uint32_t>(first_ + (-second_is_next & (second_ - first_)));
+    first_ += 1 - second_is_next;
+    second_ += second_is_next;
+  }
+
+ private:
+  static std::size_t points_of_first(const PointTable& table, double delay, std::size_t place) {
+    const std::size_t first_count = table.image_rows[1] - 1;
+    const double* second = &table.time[table.image_rows[1]];
+    std::size_t low = place - std::min(place, table.points - first_count);
+    std::size_t high = std::min(place, first_count);
+    while (low < high) {
+      const std::size_t middle = (low + high) / 2;
+      second[place - middle - 1] - delay < table.time[middle] ? high = middle : low = middle + 1;
+    }
+    return low;
+  }
+
+  std::size_t first_;
+  std::size_t second_;
+};
+
+// Each step waits for the one before, so three stretches are merged side by side.
 void merge_two(const PointTable& table, double delay, MergedOrder& order) {
   const double* time = table.time.data();
-  std::uint32_t first = 0;
-  auto second = static_cast<std::uint32_t>(table.image_rows[1]);
-  double previous = std::min(time[first], time[second] - delay);
-  for (std::size_t i = 0; i < table.points; ++i) {
-    const double a = time[first];
-    const double b = time[second] - delay;
-    const std::uint32_t second_is_next = b < a;
-    const double now = std::min(a, b);
-    order.rows[i] = first + second_is_next * (second - first);
-    order.steps[i] = now - previous;
-    previous = now;
-    first += 1 - second_is_next;
-    second += second_is_next;
+  std::uint32_t* rows = order.rows.data();
+  double* steps = order.steps.data();
+  const std::size_t third = table.points / 3;
+  MergeCursor early(table, delay, 0);
+  MergeCursor middle(table, delay, third);
+  MergeCursor late(table, delay, 2 * third);
+  for (std::size_t i = 0; i < third; ++i) {
+    early.take(time, delay, rows[i], steps[i]);
+    middle.take(time, delay, rows[i + third], steps[i + third]);
+    late.take(time, delay, rows[i + 2 * third], steps[i + 2 * third]);
   }
+  for (std::size_t i = 3 * third; i < table.points; ++i) late.take(time, delay, rows[i], steps[i]);
+  std::adjacent_difference(steps, steps + table.points, steps);
+  steps[0] = 0;
 }
 
 void merge_many(const PointTable& table, std::span<const double> delays, MergedOrder& order) {

@@ -59,7 +59,7 @@ class RidgeSearch final : public RivalSearch {
   using Heights = std::array<double, kLanes>;
   static constexpr std::array kTimescales{0.015, 0.08, 0.4, 2.0, 10.0, 50.0, 400.0, 2e4};
   // Long timescales are all alike. Maxima come and go where chance coincidences of times count.
-  static constexpr double kShortTimescale = 5;
+  static constexpr double kShortTimescale = 15;
   static constexpr double kOtherRegime = 2;
   static constexpr double kLevelRidge = 2;
   static constexpr double kSpacing = 0.1;
