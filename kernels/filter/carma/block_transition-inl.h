@@ -33,9 +33,9 @@ HWY_INLINE Vector circular_series(Vector square) {
 
 // Writes each step's 2 x 2 matrix by rows: the rows `row_stride` apart, and the steps `stride`. A
 // block of one state gets its one entry.
-inline void write_transitions(const LaneBlock& block, bool single, std::size_t lane,
-                              std::span<const LaneValues> steps, LaneValues* out,
-                              std::size_t row_stride, std::size_t stride) {
+HWY_NOINLINE inline void write_transitions(const LaneBlock& block, bool single, std::size_t lane,
+                                           std::span<const LaneValues> steps, LaneValues* out,
+                                           std::size_t row_stride, std::size_t stride) {
   const Vector minus_slow = hn::Neg(load(block.slow, lane));
   const Vector minus_gap = hn::Neg(load(block.gap, lane));
   const Vector omega = load(block.omega, lane);

@@ -16,7 +16,7 @@ namespace {
 
 using namespace lane_math;
 
-constexpr std::size_t kChunk = 16;
+constexpr std::size_t kChunk = 24;
 constexpr std::size_t kTurns = kLanes / kWidth;
 
 // What the loops hand on about one point.
@@ -25,16 +25,27 @@ struct Stop {
   LaneValues transition[2 * kStates - kStates % 2];  // block after block, each by rows
   LaneValues gain[kStates];
   LaneValues precision;  // the noise variance, until the gains are known
+};
 
-  // x = A x.
-  HWY_INLINE void advance(Vector* x, std::size_t states, std::size_t lane) const {
+template <std::size_t kStates>
+struct Motion {
+  Vector entries[2 * kStates - kStates % 2];
+
+  HWY_INLINE Motion(const Stop<kStates>& stop, std::size_t lane) {
+    for (std::size_t k = 0; k < std::size(stop.transition); ++k)
+      entries[k] = load(stop.transition[k], lane);
+  }
+
+  // x = A x, for the first `states` states.
+  HWY_INLINE void advance(Vector* x, std::size_t states) const {
+    HWY_UNROLL(8)
     for (std::size_t k = 0; k < states; k += 2) {
-      const LaneValues* a = transition + 2 * k;
+      const Vector* a = entries + 2 * k;
       const Vector first = x[k];
-      x[k] = load(a[0], lane) * first;
+      x[k] = a[0] * first;
       if (k + 1 == kStates) break;
-      x[k] = hn::MulAdd(load(a[1], lane), x[k + 1], x[k]);
-      x[k + 1] = hn::MulAdd(load(a[3], lane), x[k + 1], load(a[2], lane) * first);
+      x[k] = hn::MulAdd(a[1], x[k + 1], x[k]);
+      x[k + 1] = hn::MulAdd(a[3], x[k + 1], a[2] * first);
     }
   }
 };
@@ -48,44 +59,44 @@ struct Chunk {
 };
 
 #if HWY_TARGET != HWY_SCALAR
-// Two neighbouring numbers from the row of every other lane.
+// Two neighbouring numbers from the offset of every other lane.
 template <class D>
-HWY_INLINE hn::Vec<D> load_pairs(D tag, const double* column, const std::int64_t* rows,
-                                 std::size_t width) {
+HWY_INLINE hn::Vec<D> load_pairs(D tag, const double* column, const std::int64_t* offsets) {
   if constexpr (hn::MaxLanes(D()) == 2) {
-    return hn::LoadU(tag, column + rows[0] * width);
+    return hn::LoadU(tag, column + offsets[0]);
   } else {
     const hn::Half<D> half;
-    return hn::Combine(tag, load_pairs(half, column, rows + hn::MaxLanes(half), width),
-                       load_pairs(half, column, rows, width));
+    return hn::Combine(tag, load_pairs(half, column, offsets + hn::MaxLanes(half)),
+                       load_pairs(half, column, offsets));
   }
 }
 #endif
 
-// Columns `column` and `column` + 1 of each lane's row. On most CPUs this beats two gathers. Past a
+// The two numbers at each lane's offset. On most CPUs this beats two gathers. Past a
 // row's end lies another row, since no lane is ever at the row that closes an image.
-HWY_INLINE void read_two(const double* column, const std::int64_t* rows, std::size_t width,
-                         Vector& first, Vector& second) {
+HWY_INLINE void read_two(const double* column, const std::int64_t* offsets, Vector& first,
+                         Vector& second) {
 #if HWY_TARGET == HWY_SCALAR
-  first = all(column[rows[0] * width]);
-  second = all(column[rows[0] * width + 1]);
+  first = all(column[offsets[0]]);
+  second = all(column[offsets[0] + 1]);
 #else
-  const Vector even = load_pairs(Tag(), column, rows, width);
-  const Vector odd = load_pairs(Tag(), column, rows + 1, width);
+  const Vector even = load_pairs(Tag(), column, offsets);
+  const Vector odd = load_pairs(Tag(), column, offsets + 1);
   first = hn::InterleaveLower(Tag(), even, odd);
   second = hn::InterleaveUpper(Tag(), even, odd);
 #endif
 }
 
 template <std::size_t kStates>
-void read_noise(const Chunk& chunk, const StateSpace& system, std::size_t lane,
-                Stop<kStates>* stops) {
+HWY_NOINLINE void read_noise(const Chunk chunk, const StateSpace& system, std::size_t lane,
+                             Stop<kStates>* HWY_RESTRICT stops) {
   const PointTable& table = chunk.table;
   const Vector scale = load(system.variance_scale, lane);
   const bool grouped = system.excess_variances.size() > 1;
+  const Vector common = load(system.excess_variances[0], lane);
   for (std::size_t i = 0; i < chunk.count; ++i) {
     Vector stated;
-    Vector excess = load(system.excess_variances[0], lane);
+    Vector excess = common;
     if (chunk.order.shared) {
       const std::size_t row = chunk.order.rows[chunk.begin + i];
       stated = all(table.variance[row]);
@@ -95,10 +106,10 @@ void read_noise(const Chunk& chunk, const StateSpace& system, std::size_t lane,
     } else {
       const std::int64_t* rows = chunk.order.lane_rows[chunk.begin + i].data() + lane;
       Vector unused;
-      read_two(table.variance.data(), rows, 1, stated, unused);
+      read_two(table.variance.data(), rows, stated, unused);
       if (grouped) {
         Vector group;
-        read_two(table.noise_group.data(), rows, 1, group, unused);
+        read_two(table.noise_group.data(), rows, group, unused);
         const Vector offset =
             hn::MulAdd(group, all(kLanes), hn::Iota(Tag(), static_cast<double>(lane)));
         excess = hn::GatherIndex(Tag(), system.excess_variances[0].data(),
@@ -117,34 +128,43 @@ struct Spread {
 
   HWY_INLINE void observe(Stop<kStates>& stop, std::size_t lane, ScaledProduct& determinant) {
     // Of D A' only the blocks on and below the diagonal are needed.
+    const Motion<kStates> motion(stop, lane);
     Vector half[kStates][kStates];
+    HWY_UNROLL(8)
     for (std::size_t i = 0; i < kStates; ++i) {
       const std::size_t states = std::min((i | 1) + 1, kStates);
+      HWY_UNROLL(8)
       for (std::size_t j = 0; j < states; ++j) half[i][j] = departure[packed(i, j)];
-      stop.advance(half[i], states, lane);
+      motion.advance(half[i], states);
     }
+    HWY_UNROLL(8)
     for (std::size_t i = 0; i < kStates; ++i) {
       const std::size_t first = i - i % 2;
+      HWY_UNROLL(8)
       for (std::size_t j = 0; j <= i; ++j) {
         Vector& entry = departure[packed(i, j)];
-        entry = load(stop.transition[2 * i], lane) * half[first][j];
+        entry = motion.entries[2 * i] * half[first][j];
         if (first + 1 == kStates) continue;
-        entry = hn::MulAdd(load(stop.transition[2 * i + 1], lane), half[first + 1][j], entry);
+        entry = hn::MulAdd(motion.entries[2 * i + 1], half[first + 1][j], entry);
       }
     }
     Vector cross[kStates];
     Vector variance = load(stop.precision, lane);
+    HWY_UNROLL(8)
     for (std::size_t i = 0; i < kStates; ++i) {
       cross[i] = stationary_cross[i];
+      HWY_UNROLL(8)
       for (std::size_t k = 0; k < kStates; k += 2) cross[i] = cross[i] + departure[packed(i, k)];
       if (i % 2 == 0) variance = variance + cross[i];
     }
     determinant.mantissa = determinant.mantissa * hn::Max(variance, all(0));
     const Vector precision = all(1) / variance;
     store(precision, stop.precision, lane);
+    HWY_UNROLL(8)
     for (std::size_t i = 0; i < kStates; ++i) {
       const Vector gain = cross[i] * precision;
       store(gain, stop.gain[i], lane);
+      HWY_UNROLL(8)
       for (std::size_t j = 0; j <= i; ++j) {
         departure[packed(i, j)] = hn::NegMulAdd(gain, cross[j], departure[packed(i, j)]);
       }
@@ -167,14 +187,20 @@ void innovate(const Chunk& chunk, const Stop<kStates>* HWY_RESTRICT stops, std::
     for (std::size_t k = 0; k < kStates; ++k) mean[a][k] = load(means[a * kStates + k], lane);
   }
   for (std::size_t i = 0, count = chunk.count; i < count; ++i) {
+    // A copy, which the compiler can keep in registers across the stores below.
+    const Motion<kStates> motion(stops[i], lane);
+    const double* row = kShared ? columns + rows[i] * width : nullptr;
+    std::int64_t offsets[kWidth];
+    for (std::size_t l = 0; !kShared && l < kWidth; ++l)
+      offsets[l] = lane_rows[i][lane + l] * width;
     Vector value[kSeries + 1];
     for (std::size_t a = 0; a < kSeries; ++a) {
       if constexpr (kShared) {
-        value[a] = all(columns[rows[i] * width + a]);
+        value[a] = all(row[a]);
       } else if (a % 2 == 0) {
-        read_two(columns + a, lane_rows[i].data() + lane, width, value[a], value[a + 1]);
+        read_two(columns + a, offsets, value[a], value[a + 1]);
       }
-      stops[i].advance(mean[a], kStates, lane);
+      motion.advance(mean[a], kStates);
       Vector innovation = value[a];
       for (std::size_t k = 0; k < kStates; k += 2) innovation = innovation - mean[a][k];
       for (std::size_t k = 0; k < kStates; ++k) {
@@ -203,8 +229,9 @@ void innovate_all(const Chunk& chunk, const Stop<kStates>* stops, std::size_t fi
 // Adds to kRows rows of the sums from `row` on, in kColumns columns from `column` on, but not above
 // the diagonal if kTriangle.
 template <std::size_t kRows, std::size_t kColumns, bool kTriangle>
-void add_tile(const Chunk& chunk, const LaneValues* precision, std::size_t stride, std::size_t row,
-              std::size_t column, std::size_t lane, LaneValues* gram) {
+HWY_NOINLINE void add_tile(const Chunk& chunk, const LaneValues* precision, std::size_t stride,
+                           std::size_t row, std::size_t column, std::size_t lane,
+                           LaneValues* gram) {
   const auto for_entries = [&](auto visit) HWY_ATTR {
     for (std::size_t a = 0; a < kRows; ++a) {
       for (std::size_t b = 0; b < (kTriangle ? a + 1 : kColumns); ++b) visit(a, b);
@@ -279,6 +306,7 @@ void carma_pass(const PointTable& table, const MergedOrder& order, const StateSp
     }
     // Each point waits for the division of the one before, so the turns go side by side.
     for (std::size_t i = 0; i < chunk.count; ++i) {
+      HWY_UNROLL(2)
       for (std::size_t turn = 0; turn < kTurns; ++turn) {
         spreads[turn].observe(stops[i], turn * kWidth, determinants[turn]);
         if (i % ScaledProduct::kFactorsPerRescale == 0) determinants[turn].rescale();

@@ -19,8 +19,11 @@ constexpr double kLargestCarmaCoordinate = 25;
 // The start is a DRW with faster and faster corrections, each nearly cancelled by a root of B.
 std::vector<Parameter> carma_parameters(const Lens& lens, CarmaOrder order) {
   constexpr auto kShape = Parameter::Role::shape;
+  // With q = p - 1 a very fast root is white noise. Otherwise it has no effect, and gives an
+  // optimiser no slope to follow.
+  const double fastest = order.q == order.p - 1 ? 0.1 : 3;
   const auto timescale = [&](int root) {
-    return 200 * std::pow(0.1 / 200, root / std::max(order.p - 1.0, 1.0));
+    return 200 * std::pow(fastest / 200, root / std::max(order.p - 1.0, 1.0));
   };
   const double sigma = std::exp(DrwSource(lens, BandCoupling::simple).parameters()[0].start);
   std::vector<Parameter> parameters{log_parameter("variability", kShape, {1e-5, 10},
