@@ -143,7 +143,7 @@ Json model_json(const ModelResult& model) {
   if (model.arrays.has("chains/draws")) json["chains"] = chains_json(model);
 
   const auto is_extra = [](const std::string& name) {
-    return !name.starts_with("fit/") && !name.starts_with("chains/");
+    return !name.starts_with("fit/") && name != "chains/draws" && name != "chains/log_density";
   };
   for (const auto& [name, array] : model.arrays.arrays) {
     if (!is_extra(name) || array.values.empty() || array.values.size() > kLargestExtraArray)
@@ -156,9 +156,20 @@ Json model_json(const ModelResult& model) {
   return json;
 }
 
-Json overlap_json(const Lens& lens, const PairResult& pair) {
-  const Interval range = pair.grid.size() > 1 ? Interval{pair.grid.front(), pair.grid.back()}
-                                              : feasible_delays(lens, pair.pair);
+// A sampler's curve is a histogram of its draws, which says nothing of the rest of the range.
+bool was_scanned(const MethodResult& result, const PairResult& pair) {
+  const auto sampled = [&](const ModelResult& model) {
+    const auto holds = [&](int image) { return std::ranges::count(model.images, image) > 0; };
+    const Record& arrays = model.arrays;
+    return holds(pair.pair.first) && holds(pair.pair.second) && arrays.has("chains/draws") &&
+           (arrays.array("chains/draws").shape.at(0) > 1 || arrays.has("models/table"));
+  };
+  return pair.grid.size() > 1 && std::ranges::none_of(result.models, sampled);
+}
+
+Json overlap_json(const Lens& lens, const PairResult& pair, bool scanned) {
+  const Interval range =
+      scanned ? Interval{pair.grid.front(), pair.grid.back()} : feasible_delays(lens, pair.pair);
   const Overlap overlap(lens, pair.pair);
   std::vector<double> delays;
   std::vector<double> fractions;
@@ -200,15 +211,9 @@ Json pair_json(const Lens& lens, const MethodResult& result, const PairResult& p
                              {"margin", m.margin}});
   }
   add_delay_curve(pair, json);
-  json["overlap"] = overlap_json(lens, pair);
-  for (const ModelResult& model : result.models) {
-    const std::vector<double> draws = pair_draws(model, pair.pair);
-    if (draws.empty()) continue;
-    const DrawHistogram histogram = draw_histogram(draws);
-    json["draws"] = {{"edges", to_decimals(histogram.edges, 5)},
-                     {"density", to_digits(histogram.density, 3)}};
-    break;
-  }
+  const bool scanned = was_scanned(result, pair);
+  json["scanned"] = scanned;
+  json["overlap"] = overlap_json(lens, pair, scanned);
   return json;
 }
 

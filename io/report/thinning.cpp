@@ -2,9 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
-
-#include "kernels/support/statistics.h"
 
 namespace lenslag {
 namespace {
@@ -52,48 +49,6 @@ std::vector<std::size_t> outline_indices(std::span<const double> grid,
   std::ranges::sort(kept);
   kept.erase(std::unique(kept.begin(), kept.end()), kept.end());
   return kept;
-}
-
-std::vector<double> pair_draws(const ModelResult& model, ImagePair pair) {
-  if (!model.arrays.has("chains/draws")) return {};
-  // The first delays among the parameters are those of the later images behind the model's first.
-  const std::vector<std::string>& names = model.arrays.text("chains/parameters");
-  std::map<int, std::size_t> column_of_image;
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    if (names[i].starts_with("delay") && column_of_image.size() + 1 < model.images.size()) {
-      column_of_image.emplace(model.images[column_of_image.size() + 1], i);
-    }
-  }
-  const auto held = [&](int image) {
-    return column_of_image.contains(image) || image == model.images.at(0);
-  };
-  if (!held(pair.first) || !held(pair.second)) return {};
-
-  const std::vector<double>& values = model.arrays.values("chains/draws");
-  std::vector<double> draws;
-  for (std::size_t row = 0; row < values.size(); row += names.size()) {
-    const auto delay = [&](int image) {
-      return image == model.images[0] ? 0 : values.at(row + column_of_image.at(image));
-    };
-    const double difference = delay(pair.second) - delay(pair.first);
-    if (std::isfinite(difference)) draws.push_back(difference);
-  }
-  return draws;
-}
-
-DrawHistogram draw_histogram(std::span<const double> draws) {
-  const double low = quantile(draws, 0.001);
-  const double span = std::max(quantile(draws, 0.999) - low, 1e-3);
-  const auto count = static_cast<double>(draws.size());
-  const int bins = std::clamp(static_cast<int>(std::sqrt(count)), 10, 60);
-  DrawHistogram histogram{{}, std::vector<double>(bins)};
-  for (int i = 0; i <= bins; ++i) histogram.edges.push_back(low + span * i / bins);
-  for (const double draw : draws) {
-    const double place = (draw - low) / span;
-    if (place < 0 || place > 1) continue;
-    histogram.density[std::min(static_cast<int>(place * bins), bins - 1)] += bins / (span * count);
-  }
-  return histogram;
 }
 
 }  // namespace lenslag

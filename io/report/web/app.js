@@ -1,7 +1,7 @@
 // Chooses the view from the address (#lens=12&method=auto), and fetches a lens when it is opened.
 
 function lensLink(index, method) {
-  return `#${new URLSearchParams(method ? { lens: index, method } : { lens: index })}`;
+  return `#${new URLSearchParams(method ? {lens: index, method} : {lens: index})}`;
 }
 
 function embeddedJson(id) {
@@ -13,12 +13,15 @@ function loadLens(survey, index) {
   if (!survey.folder) return Promise.resolve(embeddedJson(`lens-${index}`));
   const src = `${encodeURIComponent(survey.folder)}/${index}.js`;
   return new Promise((resolve, reject) => {
-    const script = html("script", { src });
-    const missing = new Error(`Cannot read ${survey.folder}/${index}.js. Keep that folder beside this page.`);
+    const script = html("script", {src});
+    const missing =
+      new Error(`Cannot read ${survey.folder}/${index}.js. Keep that folder beside this page.`);
     script.onload = script.onerror = () => {
       script.remove();
-      if (script.lens) resolve(script.lens);
-      else reject(missing);
+      if (script.lens)
+        resolve(script.lens);
+      else
+        reject(missing);
     };
     document.head.append(script);
   });
@@ -29,11 +32,10 @@ function lensNavigation(survey, rows, index, method) {
   const order = [...new Set(rows.map((row) => row.index))];
   const place = order.indexOf(index);
   const link = (to, rel, text) => place >= 0 && to in order &&
-    html("a", { href: lensLink(order[to], method), rel }, text(survey.lenses[order[to]]));
-  return html("nav", { class: "controls" },
-    html("a", { href: "#" }, "All lenses"),
-    link(place - 1, "prev", (name) => `← ${name}`),
-    link(place + 1, "next", (name) => `${name} →`));
+    html("a", {href: lensLink(order[to], method), rel}, text(survey.lenses[order[to]]));
+  return html(
+    "nav", {class: "controls"}, html("a", {href: "#"}, "All lenses"),
+    link(place - 1, "prev", (name) => `← ${name}`), link(place + 1, "next", (name) => `${name} →`));
 }
 
 function start() {
@@ -48,12 +50,15 @@ function start() {
     const [index, method] = [Number(query.get("lens") ?? NaN), query.get("method")];
     const showsLens = index in survey.lenses;
     if (showsLens) {
-      const content = await loadLens(survey, index).then(
-        (details) => lensContent(details, method),
-        (error) => html("p", { class: "problem" }, error.message));
+      const content = await loadLens(survey, index)
+                        .then(
+                          (details) => lensContent(details, method),
+                          (error) => html("p", {class: "problem"}, error.message));
       if (location.hash !== address) return;
       if (!surveyPage.hidden) surveyScroll = scrollY;
-      setChildren(lensPage, lensNavigation(survey, rowTable.rows, index, method), html("h1", {}, survey.lenses[index]), content);
+      setChildren(
+        lensPage, lensNavigation(survey, rowTable.rows, index, method),
+        html("h1", {}, survey.lenses[index]), content);
     }
     document.title = showsLens ? survey.lenses[index] : survey.title;
     surveyPage.hidden = showsLens;

@@ -6,24 +6,39 @@ function parameterAxis(chains, parameter) {
   const name = chains.parameters[parameter];
   const unit = parameterUnit(name);
   const [low, high] = extent(chains.draws[parameter].flat());
-  return { label: unit ? `${name} (${unit})` : name, log: low > 0 && high > 30 * low && !name.startsWith("delay") };
+  return {
+    label: unit ? `${name} (${unit})` : name,
+    log: low > 0 && high > 30 * low && !name.startsWith("delay")
+  };
 }
 
 function traceFigure(chains, chosen) {
   const x = indices(chains.draws[0][0].length).map((i) => i * chains.stride);
   const panels = chosen.map((parameter) => {
-    const { label, log } = parameterAxis(chains, parameter);
+    const {log} = parameterAxis(chains, parameter);
     return {
-      y: { label: parameterUnit(chains.parameters[parameter]), log },
-      note: label,
-      layers: chains.draws[parameter].map((y, chain) =>
-        ({ kind: "line", x, y, width: 0.8, opacity: 0.75, label: `chain ${chain + 1}`, ...seriesStyle(chain) })),
+      y: {label: parameterUnit(chains.parameters[parameter]), log},
+      note: chains.parameters[parameter],
+      layers: chains.draws[parameter].map((y, chain) => ({
+                                            kind: "line",
+                                            x,
+                                            y,
+                                            width: 0.8,
+                                            opacity: 0.75,
+                                            label: `chain ${chain + 1}`,
+                                            ...seriesStyle(chain)
+                                          })),
     };
   });
   const shown = chains.draws[0].length;
+  const thinning = chains.stride > 1 ? `, one draw in ${chains.stride}` : "";
   return figure({
-    name: "traces", title: "Traces", x: { label: "draw", whole: true }, panels, panelHeight: 105,
-    caption: `${shown} of ${counted(chains.count, "chain")}${chains.stride > 1 ? `, one draw in ${chains.stride}` : ""}.`,
+    name: "traces",
+    title: "Traces",
+    x: {label: "draw", whole: true},
+    panels,
+    panelHeight: 105,
+    caption: `${shown} of ${counted(chains.count, "chain")}${thinning}.`,
   });
 }
 
@@ -31,8 +46,9 @@ function marginalPanel(axis, values) {
   const places = axis.log ? values.map(Math.log10) : values;
   const edges = evenEdges(extent(places), 28);
   const shown = axis.log ? edges.map((edge) => 10 ** edge) : edges;
-  const layer = histogramLayer(shown, histogram(places, edges), { colour: COLOURS[0], opacity: 0.6 });
-  return { x: axis, y: { label: "", fromZero: true, hidden: true }, layers: [layer] };
+  const layer = histogramLayer(shown, histogram(places, edges), {colour: COLOURS[0], opacity: 0.6});
+  const y = {label: "", range: [0, 1.25 * Math.max(...layer.high)], hidden: true};
+  return {x: axis, y, note: axis.label, layers: [layer]};
 }
 
 function pairPlot(chains, chosen) {
@@ -41,14 +57,16 @@ function pairPlot(chains, chosen) {
   const panels = chosen.flatMap((_, row) => chosen.map((__, column) => {
     if (column > row) return null;
     if (column === row) return marginalPanel(axes[row], values[row]);
-    const points = { kind: "points", x: values[column], y: values[row], colour: COLOURS[0], opacity: 0.3 };
-    return { x: axes[column], y: axes[row], layers: [points] };
+    const points =
+      {kind: "points", x: values[column], y: values[row], colour: COLOURS[0], opacity: 0.3};
+    return {x: axes[column], y: axes[row], layers: [points]};
   }));
   const width = Math.min(FULL_WIDTH, 80 + 230 * chosen.length);
-  return figure({ name: "pairs", title: "Pair plot", panels, columns: chosen.length, width, panelHeight: 175 });
+  return figure(
+    {name: "pairs", title: "Pair plot", panels, columns: chosen.length, width, panelHeight: 175});
 }
 
-function chainFigures({ chains }) {
+function chainFigures({chains}) {
   if (!chains) return null;
   const all = indices(chains.parameters.length);
   const varies = (parameter) => new Set(chains.draws[parameter].flat()).size > 1;
@@ -57,18 +75,24 @@ function chainFigures({ chains }) {
 
   function update() {
     const chosen = all.filter((parameter) => ticked.has(parameter));
-    // Draws from nested sampling come as one set in no order, which has no trace.
-    setChildren(figures, chosen.length > 0 && [chains.ordered && traceFigure(chains, chosen), pairPlot(chains, chosen)]);
+    // Independent draws, as from nested sampling, have no trace.
+    setChildren(figures, chosen.length > 0 && [
+      chains.ordered && traceFigure(chains, chosen), pairPlot(chains, chosen)
+    ]);
   }
 
   const boxes = all.map((parameter) => {
     const change = (event) => {
-      if (event.target.checked) ticked.add(parameter);
-      else ticked.delete(parameter);
+      if (event.target.checked)
+        ticked.add(parameter);
+      else
+        ticked.delete(parameter);
       update();
     };
-    return html("label", {}, html("input", { type: "checkbox", checked: ticked.has(parameter), change }), chains.parameters[parameter]);
+    return html(
+      "label", {}, html("input", {type: "checkbox", checked: ticked.has(parameter), change}),
+      chains.parameters[parameter]);
   });
   update();
-  return [html("div", { class: "controls" }, "Plot:", boxes), figures];
+  return [html("div", {class: "controls"}, "Plot:", boxes), figures];
 }

@@ -2,8 +2,10 @@
 
 function fillElement(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
-    if (typeof value === "function") element.addEventListener(name, value);
-    else if (value !== undefined && value !== false) element.setAttribute(name, value);
+    if (typeof value === "function")
+      element.addEventListener(name, value);
+    else if (value !== undefined && value !== false)
+      element.setAttribute(name, value);
   }
   element.append(...present(children));
   return element;
@@ -29,23 +31,25 @@ function setChildren(element, ...children) {
 
 // `choices` are [value, text].
 function menu(name, label, choices, chosen, onChange) {
-  const options = choices.map(([value, text]) =>
-    html("option", { value, selected: value === chosen }, text));
+  const options =
+    choices.map(([value, text]) => html("option", {value, selected: value === chosen}, text));
   const change = (event) => onChange(choices[event.target.selectedIndex][0]);
-  return html("label", {}, `${label} `, html("select", { name, change }, options));
+  return html("label", {}, `${label} `, html("select", {name, change}, options));
 }
 
 // A column is { title, cell(row), number }, and may bring its own `header` element.
 function table(name, columns, rows) {
-  const alignment = (column) => ({ class: column.number ? "number" : undefined });
+  const alignment = (column) => ({class: column.number ? "number" : undefined});
   const header = columns.map((c) => c.header ?? html("th", alignment(c), c.title));
-  const body = rows.map((row) =>
-    html("tr", {}, columns.map((c) => html("td", alignment(c), c.cell(row)))));
-  return html("div", { class: "scrolls" },
-    html("table", { "data-table": name },
-      html("thead", {}, html("tr", {}, header)), html("tbody", {}, body)));
+  const body =
+    rows.map((row) => html("tr", {}, columns.map((c) => html("td", alignment(c), c.cell(row)))));
+  return html(
+    "div", {class: "scrolls"},
+    html(
+      "table", {"data-table": name}, html("thead", {}, html("tr", {}, header)),
+      html("tbody", {}, body)));
 }
 
 function statusLabel(status) {
-  return html("span", { class: "status", style: `--status: ${STATUS_COLOURS[status]}` }, status);
+  return html("span", {class: "status", style: `--status: ${STATUS_COLOURS[status]}`}, status);
 }

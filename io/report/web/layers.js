@@ -20,8 +20,13 @@ function drawPoints(layer, x, y) {
   });
   const opacity = layer.opacity ?? 0.85;
   return [
-    bars && svg("path", { d: bars, stroke: layer.colour, "stroke-opacity": layer.errorOpacity ?? 0.4 * opacity, "stroke-width": layer.width }),
-    svg("path", { d: markers, fill: layer.colour, "fill-opacity": opacity }),
+    bars && svg("path", {
+      d: bars,
+      stroke: layer.colour,
+      "stroke-opacity": layer.errorOpacity ?? 0.4 * opacity,
+      "stroke-width": layer.width
+    }),
+    svg("path", {d: markers, fill: layer.colour, "fill-opacity": opacity}),
   ];
 }
 
@@ -46,47 +51,55 @@ function drawLine(layer, x, y) {
 }
 
 function drawBand(layer, x, y) {
-  const corners = layer.x
-    .map((at, i) => [x.pixel(at), y.pixel(layer.low[i]), y.pixel(layer.high[i])].map(px))
-    .filter((corner) => corner.every(known));
+  const corners =
+    layer.x.map((at, i) => [x.pixel(at), y.pixel(layer.low[i]), y.pixel(layer.high[i])].map(px))
+      .filter((corner) => corner.every(known));
   if (corners.length === 0) return null;
   const lower = corners.map(([left, low]) => `${left} ${low}`);
   const upper = corners.map(([left, , high]) => `${left} ${high}`).reverse();
   const d = `M${[...lower, ...upper].join(" ")}z`;
-  return svg("path", { d, fill: layer.colour, "fill-opacity": layer.opacity ?? 0.22 });
+  return svg("path", {d, fill: layer.colour, "fill-opacity": layer.opacity ?? 0.22});
 }
 
 function drawBars(layer, x, y) {
   const d = layer.high.map((high, i) => {
     const low = layer.low?.[i] ?? 0;
     const box = [x.pixel(layer.from[i]), x.pixel(layer.to[i]), y.pixel(low), y.pixel(high)].map(px);
-    return high !== low && box.every(known) ? `M${box[0]} ${box[2]}H${box[1]}V${box[3]}H${box[0]}z` : "";
+    return high !== low && box.every(known) ?
+      `M${box[0]} ${box[2]}H${box[1]}V${box[3]}H${box[0]}z` :
+      "";
   });
-  return svg("path", { d: d.join(""), fill: layer.colour, "fill-opacity": layer.opacity ?? 0.85 });
+  return svg("path", {d: d.join(""), fill: layer.colour, "fill-opacity": layer.opacity ?? 0.85});
 }
 
 function drawRule(layer, x, y) {
-  const line = "x" in layer
-    ? { x: [layer.x, layer.x], y: [y.low, y.high] }
-    : { x: [x.low, x.high], y: [layer.y, layer.y] };
-  return drawLine({ dashed: true, width: 1, ...layer, ...line }, x, y);
+  const line = "x" in layer ? {x: [layer.x, layer.x], y: [y.low, y.high]} :
+                              {x: [x.low, x.high], y: [layer.y, layer.y]};
+  return drawLine({dashed: true, width: 1, ...layer, ...line}, x, y);
 }
 
 function drawText(layer, x, y) {
   const [left, top] = [x.pixel(layer.x), y.pixel(layer.y)];
   if (!(layer.x >= x.low && layer.x <= x.high && known(top))) return null;
   const onRight = left > (x.pixel(x.low) + x.pixel(x.high)) / 2;
-  const place = { x: px(left + (onRight ? -7 : 7)), y: px(top + 4) };
-  return svg("text", { ...place, "text-anchor": onRight ? "end" : "start" }, layer.text);
+  const place = {x: px(left + (onRight ? -7 : 7)), y: px(top + 4)};
+  return svg("text", {...place, "text-anchor": onRight ? "end" : "start"}, layer.text);
 }
 
 function drawLayer(layer, x, y) {
-  const painters = { points: drawPoints, line: drawLine, band: drawBand, bars: drawBars, rule: drawRule, text: drawText };
+  const painters = {
+    points: drawPoints,
+    line: drawLine,
+    band: drawBand,
+    bars: drawBars,
+    rule: drawRule,
+    text: drawText
+  };
   return painters[layer.kind](layer, x, y);
 }
 
 function histogramLayer(edges, counts, style) {
-  return { kind: "bars", from: edges.slice(0, -1), to: edges.slice(1), high: counts, ...style };
+  return {kind: "bars", from: edges.slice(0, -1), to: edges.slice(1), high: counts, ...style};
 }
 
 // The values that the axes must span. A layer marked `background` asks for no room.
@@ -107,12 +120,17 @@ function legendKey(layer, left, top) {
   const at = `M${left + 8} ${top}`;
   if (layer.kind === "points") {
     const transform = `translate(${left + 8} ${top}) scale(1.7)`;
-    return svg("path", { d: `M0 0${MARKERS[layer.marker ?? 0]}`, transform, fill: layer.colour });
+    return svg("path", {d: `M0 0${MARKERS[layer.marker ?? 0]}`, transform, fill: layer.colour});
   }
   if (layer.kind === "line" || layer.kind === "rule") {
     const dashed = layer.dashed ?? layer.kind === "rule";
-    return svg("path", { d: `${at}m-8 0h16`, stroke: layer.colour, "stroke-width": 2, "stroke-dasharray": dashed && "4 2" });
+    return svg("path", {
+      d: `${at}m-8 0h16`,
+      stroke: layer.colour,
+      "stroke-width": 2,
+      "stroke-dasharray": dashed && "4 2"
+    });
   }
   const opacity = layer.opacity ?? (layer.kind === "band" ? 0.22 : 0.85);
-  return svg("path", { d: `${at}m-6-5h12v10h-12z`, fill: layer.colour, "fill-opacity": opacity });
+  return svg("path", {d: `${at}m-6-5h12v10h-12z`, fill: layer.colour, "fill-opacity": opacity});
 }

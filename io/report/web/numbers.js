@@ -3,7 +3,7 @@
 const known = Number.isFinite;
 
 function indices(count) {
-  return Array.from({ length: count }, (_, i) => i);
+  return Array.from({length: count}, (_, i) => i);
 }
 
 function average(values) {
@@ -37,18 +37,19 @@ function histogram(values, edges) {
   const counts = new Array(bins).fill(0);
   for (const value of values) {
     const place = ((value - edges[0]) / (edges[bins] - edges[0])) * bins;
-    if (known(value) && place >= 0 && place < bins + 1e-6) counts[Math.min(Math.floor(place), bins - 1)]++;
+    if (known(value) && place >= 0 && place < bins + 1e-6)
+      counts[Math.min(Math.floor(place), bins - 1)]++;
   }
   return counts;
 }
 
 // Row or column `index` of a two-dimensional { shape, values }.
-function arrayRow({ shape, values }, index) {
+function arrayRow({shape, values}, index) {
   const length = values.length / shape[0];
   return values.slice(index * length, (index + 1) * length);
 }
 
-function arrayColumn({ shape, values }, index) {
+function arrayColumn({shape, values}, index) {
   return indices(shape[0]).map((row) => values[row * shape[1] + index]);
 }
 
@@ -64,12 +65,13 @@ function significant(value, digits = 4) {
   if (!known(value)) return "–";
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-4 || size >= 1e7)) return withMinus(value.toExponential(digits - 1));
-  return withMinus(String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits))));
+  return withMinus(
+    String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits))));
 }
 
 // To the second digit of the error.
 function toPrecisionOf(value, sd) {
-  if (!(sd > 1e-8)) return significant(value);
+  if (!(sd > 1e-5)) return significant(value, sd > 0 ? 3 : 4);
   return fixed(value, Math.max(0, 1 - Math.floor(Math.log10(sd))));
 }
 

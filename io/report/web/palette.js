@@ -1,7 +1,8 @@
 // The colours of Okabe and Ito, which colour-blind readers can tell apart. Images differ in the
 // shape of their markers too.
 
-const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"];
+const COLOURS =
+  ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"];
 const INK = "#1c2128";
 const GREY = "#8a929b";
 
@@ -22,5 +23,5 @@ const MARKERS = [
 ];
 
 function seriesStyle(index) {
-  return { colour: COLOURS[index % COLOURS.length], marker: index % MARKERS.length };
+  return {colour: COLOURS[index % COLOURS.length], marker: index % MARKERS.length};
 }

@@ -4,19 +4,22 @@ function linearTicks(low, high, wanted, whole) {
   const rough = Math.max((high - low) / wanted, whole ? 1 : 0);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= 0.75 * rough);
-  const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
   const first = Math.ceil(low / step - 1e-9);
-  return indices(Math.floor(high / step + 1e-9) - first + 1).map((i) => {
+  const count = Math.floor(high / step + 1e-9) - first + 1;
+  if (count < 2 && !whole) return linearTicks(low, high, 1.5 * wanted);
+  const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
+  return indices(count).map((i) => {
     const value = (first + i) * step;
     const plain = decimals <= 5 && Math.abs(value) < 1e7;
     const brief = value === 0 ? "0" : withMinus(Number(value.toPrecision(8)).toExponential());
-    return { value, text: plain ? fixed(value, decimals) : brief };
+    return {value, text: plain ? fixed(value, decimals) : brief};
   });
 }
 
 function powerOfTen(exponent) {
   if (Math.abs(exponent) <= 3) return significant(10 ** exponent);
-  return `10${[...String(exponent)].map((c) => (c === "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c])).join("")}`;
+  const raised = [...String(exponent)].map((c) => (c === "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c]));
+  return `10${raised.join("")}`;
 }
 
 function logTicks(low, high, wanted) {
@@ -26,10 +29,10 @@ function logTicks(low, high, wanted) {
   const ticks = [];
   for (let exponent = Math.floor(from); exponent <= to; exponent++) {
     if (exponent % stride !== 0) continue;
-    ticks.push({ value: 10 ** exponent, text: powerOfTen(exponent) });
+    ticks.push({value: 10 ** exponent, text: powerOfTen(exponent)});
     for (const factor of to - from < 2.2 ? [2, 5] : []) {
       const value = factor * 10 ** exponent;
-      ticks.push({ value, text: significant(value, 1) });
+      ticks.push({value, text: significant(value, 1)});
     }
   }
   return ticks.filter((tick) => tick.value >= low && tick.value <= high);
@@ -55,7 +58,8 @@ function makeScale(axis, values, [start, end], pixelsPerTick) {
     low: backward(low),
     high: backward(high),
     ticks: (axis.log ? logTicks : linearTicks)(backward(low), backward(high), wanted, axis.whole),
-    pixel: (value) => (known(value) ? start + ((forward(value) - low) / (high - low)) * (end - start) : NaN),
+    pixel: (value) =>
+      (known(value) ? start + ((forward(value) - low) / (high - low)) * (end - start) : NaN),
     value: (pixel) => backward(low + ((pixel - start) / (end - start)) * (high - low)),
   };
 }

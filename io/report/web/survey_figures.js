@@ -1,6 +1,6 @@
 // The distributions of the rows that the filters let through.
 
-function statusHistogram(rows, valueOf, { log, ...plot }) {
+function statusHistogram(rows, valueOf, {log, ...plot}) {
   const place = (row) => (log ? Math.log10(valueOf(row)) : valueOf(row));
   const usable = rows.filter((row) => known(valueOf(row)) && known(place(row)));
   const bins = Math.max(10, Math.min(50, Math.round(2 * Math.sqrt(usable.length))));
@@ -10,24 +10,36 @@ function statusHistogram(rows, valueOf, { log, ...plot }) {
   const layers = Object.entries(STATUS_COLOURS).flatMap(([status, colour]) => {
     const values = usable.filter((row) => row.status === status).map(place);
     const high = histogram(values, edges).map((count, i) => low[i] + count);
-    const layer = histogramLayer(shownEdges, high, { low, colour, label: status });
+    const layer = histogramLayer(shownEdges, high, {low, colour, label: status});
     low = high;
     return values.length > 0 ? [layer] : [];
   });
-  const panels = [{ y: { label: "pairs", fromZero: true, whole: true }, layers }];
-  return figure({ ...plot, x: { label: plot.label, log }, panels, width: HALF_WIDTH, panelHeight: 170 });
+  const panels = [{y: {label: "pairs", fromZero: true, whole: true}, layers}];
+  return figure(
+    {...plot, x: {label: plot.label, log}, panels, width: THIRD_WIDTH, panelHeight: 170});
 }
 
 function errorAgainstDelay(rows) {
   const layers = Object.entries(STATUS_COLOURS).map(([status, colour], marker) => {
     const chosen = rows.filter((row) => row.status === status && row.sd > 0);
     const [x, y] = [chosen.map((row) => row.delay), chosen.map((row) => row.sd)];
-    return { kind: "points", x, y, colour, marker, label: status, opacity: rows.length > 500 ? 0.5 : 0.9 };
+    return {
+      kind: "points",
+      x,
+      y,
+      colour,
+      marker,
+      label: status,
+      opacity: rows.length > 500 ? 0.5 : 0.9
+    };
   });
   return figure({
-    name: "errors", title: "Error against delay", width: HALF_WIDTH, panelHeight: 170,
-    x: { label: "delay (days)" },
-    panels: [{ y: { label: "sd (days)", log: true }, layers: layers.filter((l) => l.x.length > 0) }],
+    name: "errors",
+    title: "Error against delay",
+    width: THIRD_WIDTH,
+    panelHeight: 170,
+    x: {label: "delay (days)"},
+    panels: [{y: {label: "sd (days)", log: true}, layers: layers.filter((l) => l.x.length > 0)}],
   });
 }
 
@@ -39,20 +51,18 @@ function flagCounts(rows) {
   }
   if (counts.size === 0) return null;
   const commonest = [...counts].sort((a, b) => b[1] - a[1]).slice(0, 8);
-  const columns = [
-    { title: "flag", cell: ([flag]) => flag },
-    { title: "pairs", cell: ([, count]) => count, number: true },
-    { title: "share", cell: ([, count]) => percent(count / rows.length, 1), number: true },
-  ];
-  return html("figure", {}, html("figcaption", {}, html("strong", {}, "Commonest flags")), table("flags", columns, commonest));
+  const list = commonest.map(([flag, count]) => `${flag} (${count.toLocaleString("en")})`);
+  return `Commonest flags: ${list.join(", ")}`;
 }
 
 function surveyFigures(rows) {
   if (!rows.some((row) => known(row.delay))) return [];
   return [
-    statusHistogram(rows, (row) => row.delay, { name: "delays", title: "Delays", label: "delay (days)" }),
-    statusHistogram(rows, (row) => 100 * row.precision, { name: "precision", title: "Precision", label: "sd / |delay| (%)", log: true }),
+    statusHistogram(
+      rows, (row) => row.delay, {name: "delays", title: "Delays", label: "delay (days)"}),
+    statusHistogram(
+      rows, (row) => 100 * row.precision,
+      {name: "precision", title: "Precision", label: "sd / |delay| (%)", log: true}),
     errorAgainstDelay(rows),
-    flagCounts(rows),
   ];
 }

@@ -1,29 +1,40 @@
 // The survey's table. It is shown a page at a time, so its size does not slow the browser.
 
 const PAGE_ROWS = 100;
-const CSV_COLUMNS = ["lens", "image1", "image2", "method", "delay", "sd", "q16", "q50", "q84", "status", "flags"];
+const CSV_COLUMNS =
+  ["lens", "image1", "image2", "method", "delay", "sd", "q16", "q50", "q84", "status", "flags"];
 
 function surveyColumns() {
-  const days = (key, title) => ({ key, title, number: true, cell: (row) => toPrecisionOf(row[key], row.sd) });
+  const days = (key, title) =>
+    ({key, title, number: true, cell: (row) => toPrecisionOf(row[key], row.sd)});
   return [
-    { key: "lens", title: "lens", cell: (row) => html("a", { href: lensLink(row.index, row.method) }, row.lens) },
-    { key: "pair", title: "pair", cell: (row) => row.pair },
-    { key: "method", title: "method", cell: (row) => row.method },
+    {
+      key: "lens",
+      title: "lens",
+      cell: (row) => html("a", {href: lensLink(row.index, row.method)}, row.lens)
+    },
+    {key: "pair", title: "pair", cell: (row) => row.pair},
+    {key: "method", title: "method", cell: (row) => row.method},
     days("delay", "delay (days)"),
     days("sd", "sd (days)"),
-    { key: "precision", title: "sd / |delay|", number: true, cell: (row) => percent(row.precision, 1) },
-    { key: "status", title: "status", cell: (row) => row.status && statusLabel(row.status) },
-    { key: "flagText", title: "flags", cell: (row) => row.flagText },
+    {
+      key: "precision",
+      title: "sd / |delay|",
+      number: true,
+      cell: (row) => percent(row.precision, 1)
+    },
+    {key: "status", title: "status", cell: (row) => row.status && statusLabel(row.status)},
+    {key: "flagText", title: "flags", cell: (row) => row.flagText},
   ];
 }
 
 // Names sort as people count (pair2 before pair10). Unknown numbers come last either way.
 function sortRows(rows, column, direction) {
-  const { key } = column;
-  const collator = new Intl.Collator("en", { numeric: true });
-  const compare = column.number
-    ? (a, b) => known(b[key]) - known(a[key]) || direction * (a[key] - b[key]) || 0
-    : (a, b) => direction * collator.compare(a[key], b[key]);
+  const {key} = column;
+  const collator = new Intl.Collator("en", {numeric: true});
+  const compare = column.number ?
+    (a, b) => known(b[key]) - known(a[key]) || direction * (a[key] - b[key]) || 0 :
+    (a, b) => direction * collator.compare(a[key], b[key]);
   return [...rows].sort(compare);
 }
 
@@ -49,26 +60,36 @@ class SurveyTable {
 
   header(column) {
     const order = this.sorted === column && (this.direction > 0 ? "ascending" : "descending");
-    return html("th", { class: column.number && "number", "aria-sort": order },
-      html("button", { "data-sort": column.key, click: () => this.sortBy(column) }, column.title));
+    return html(
+      "th", {class: column.number && "number", "aria-sort": order},
+      html("button", {"data-sort": column.key, click: () => this.sortBy(column)}, column.title));
   }
 
   save() {
-    const cells = (row) => CSV_COLUMNS.map((key) => (key === "flags" ? row.flags.join(";") : row[key]));
+    const cells = (row) =>
+      CSV_COLUMNS.map((key) => (key === "flags" ? row.flags.join(";") : row[key]));
     saveCsv(document.title, [CSV_COLUMNS, ...this.rows.map(cells)]);
   }
 
   showPage(page) {
     const first = page * PAGE_ROWS;
     const shown = this.rows.slice(first, first + PAGE_ROWS);
-    const turn = (name, to, disabled) => html("button", { name, disabled, click: () => this.showPage(to) }, name);
+    const turn = (name, to, disabled) =>
+      html("button", {name, disabled, click: () => this.showPage(to)}, name);
     const paged = this.rows.length > PAGE_ROWS;
     const place = paged ? `${first + 1}–${first + shown.length} of ` : "";
-    setChildren(this.element,
-      html("div", { class: "controls" },
-        html("span", { id: "row-count" }, place + counted(this.rows.length, "row")),
-        paged && [turn("Previous", page - 1, page === 0), turn("Next", page + 1, first + PAGE_ROWS >= this.rows.length)],
-        html("button", { name: "csv", click: () => this.save() }, "Save CSV")),
-      table("survey", this.columns.map((column) => ({ ...column, header: this.header(column) })), shown));
+    setChildren(
+      this.element,
+      html(
+        "div", {class: "controls"},
+        html("span", {id: "row-count"}, place + counted(this.rows.length, "row")),
+        paged &&
+          [
+            turn("Previous", page - 1, page === 0),
+            turn("Next", page + 1, first + PAGE_ROWS >= this.rows.length)
+          ],
+        html("button", {name: "csv", click: () => this.save()}, "Save CSV")),
+      table(
+        "survey", this.columns.map((column) => ({...column, header: this.header(column)})), shown));
   }
 }

@@ -33,25 +33,8 @@ TEST(Outline, KeepsANarrowPeakBesideAWidePlateau) {
 TEST(Outline, SurvivesCurvesWithNothingInThem) {
   EXPECT_THAT(outline_indices({}, {}), testing::IsEmpty());
   const std::vector<double> same_place{5, 5, 5};
-  const std::vector<double> unknown{kUnknown, -HUGE_VAL, kUnknown};
+  const std::vector<double> unknown{NAN, -HUGE_VAL, NAN};
   EXPECT_THAT(outline_indices(same_place, unknown), testing::ElementsAre(0, 1, 2));
-}
-
-TEST(PairDraws, AreDifferencesOfTheModelsDelays) {
-  ModelResult model{{0, 2, 3}, {}, {}};
-  model.arrays.set_texts("chains/parameters", {"delay_C", "delay_D", "sigma"});
-  model.arrays.set("chains/draws", {10, 25, 0.1, 11, 27, 0.2}, {1, 2, 3});
-  EXPECT_THAT(pair_draws(model, {0, 2}), testing::ElementsAre(10, 11));
-  EXPECT_THAT(pair_draws(model, {2, 3}), testing::ElementsAre(15, 16));
-  EXPECT_THAT(pair_draws(model, {0, 1}), testing::IsEmpty());
-}
-
-TEST(DrawHistogram, IsADensityThatAStrayDrawDoesNotStretch) {
-  std::vector<double> draws{1e6};
-  for (int i = 0; i < 10'000; ++i) draws.push_back(i * 4e-4);
-  const DrawHistogram histogram = draw_histogram(draws);
-  EXPECT_NEAR(histogram.edges.back(), 4, 0.01);
-  EXPECT_THAT(histogram.density, testing::Each(testing::DoubleNear(0.25, 0.005)));
 }
 
 }  // namespace
