@@ -65,8 +65,8 @@ void declare_options(OptionTable& table, PriorOptions& options) {
   table.add("prior.tau_shape", options.tau_shape, kNotNegative,
             "shape of the inverse-gamma prior on tau");
   table.add("prior.tau_scale", options.tau_scale, kNotNegative, "its scale in days");
-  table.add("prior.correlation_shape", options.correlation_shape, kPositive,
-            "LKJ shape of the prior on the bands' correlations; 1 is uniform over valid matrices");
+  table.choice("prior.correlations", options.correlations, {"joint", "marginal"},
+               "whether the bands' correlation matrix is uniform, or each correlation by itself");
   table.add("prior.mean_range", options.mean_range, kAnyNumber,
             "range of gibbs's uniform prior on the mean magnitude, LOW:HIGH");
   table.add("prior.polynomial_variance", options.polynomial_variance, kPositive,

@@ -15,6 +15,8 @@ constexpr double kEmptyBinDraws = 1e-3;
 // Between two modes' means, in the sum of their sds. The halves of a flat density are 1.7 apart,
 // and normal peaks with a real valley between them 2.5.
 constexpr double kSeparation = 2.2;
+// Of the interval that holds 80% of a mode's draws: 11 sds from the centre of a normal one.
+constexpr double kStrayWidths = 4;
 
 // The shortest interval that holds a tenth of the draws: a quarter of a normal distribution's sd.
 double bin_width(std::span<const double> sorted) {
@@ -38,9 +40,19 @@ const double* widest_gap(std::span<const double> sorted, double from, double to)
   return widest;
 }
 
+// One draw from a far plateau would otherwise set the width of a narrow mode.
+std::span<const double> without_strays(std::span<const double> sorted, double bin) {
+  const double low = sorted[sorted.size() / 10];
+  const double high = sorted[sorted.size() - 1 - sorted.size() / 10];
+  const double reach = kStrayWidths * std::max(high - low, bin);
+  return {std::ranges::lower_bound(sorted, low - reach),
+          std::ranges::upper_bound(sorted, high + reach)};
+}
+
 // Gives each peak, in order, its draws. Bins that suit a narrow mode break a broad one into pieces,
 // which are joined again here.
-std::vector<DelayMode> share_out(std::span<const double> sorted, std::span<const DelayMode> peaks) {
+std::vector<DelayMode> share_out(std::span<const double> sorted, std::span<const DelayMode> peaks,
+                                 double bin) {
   std::vector<DelayMode> modes;
   std::vector<const double*> edges{sorted.data()};
   for (std::size_t m = 0; m < peaks.size(); ++m) {
@@ -49,7 +61,7 @@ std::vector<DelayMode> share_out(std::span<const double> sorted, std::span<const
                             : sorted.data() + sorted.size();
     if (end <= edges.back()) continue;
     for (DelayMode mode = peaks[m];; modes.pop_back(), edges.pop_back()) {
-      const std::span own(edges.back(), end);
+      const std::span own = without_strays({edges.back(), end}, bin);
       mode.mean = mean(own);
       mode.sd = own.size() > 1 ? standard_deviation(own) : 0;
       mode.weight = static_cast<double>(own.size()) / static_cast<double>(sorted.size());
@@ -96,7 +108,7 @@ DrawnDensity density_from_draws(std::span<const double> draws) {
   }
   std::vector<DelayMode> peaks = find_modes(density.grid, padded);
   std::ranges::sort(peaks, {}, &DelayMode::delay);
-  density.modes = share_out(sorted, peaks);
+  density.modes = share_out(sorted, peaks, width);
   std::ranges::stable_sort(density.modes, std::greater{}, &DelayMode::weight);
   return density;
 }

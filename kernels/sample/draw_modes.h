@@ -12,7 +12,8 @@ struct DrawnDensity {
   // A histogram whose bins resolve the narrowest mode; a run of empty bins shows as its two ends.
   std::vector<double> grid;
   std::vector<double> log_density;
-  std::vector<DelayMode> modes;  // heaviest first, each weighted by its share of the draws
+  // Heaviest first, each weighted by its share of the draws. Stray draws belong to none.
+  std::vector<DelayMode> modes;
 };
 
 DrawnDensity density_from_draws(std::span<const double> draws);

@@ -91,7 +91,7 @@ void Mixture::exchange(Archive& archive) {
 void Mixture::prepare() {
   white_.resize(components_.at(0).centre.size());
   // Tails that are heavy enough in three dimensions would waste most proposals in thirty.
-  degrees_ = 5 + static_cast<double>(white_.size());
+  degrees_ = 7 + static_cast<double>(white_.size()) / 3;
   shares_.resize(components_.size());
   chances_.clear();
   log_heights_.clear();

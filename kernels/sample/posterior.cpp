@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <stdexcept>
 #include <string>
 
 #include "kernels/lens/sampling.h"
+#include "kernels/sample/triangular.h"
 
 namespace lenslag {
 namespace {
@@ -52,7 +54,7 @@ double InverseGamma::log_density(double log_x) const {
 
 Priors choose_priors(const PriorOptions& options, const ModelOptions& model, const Lens& magnitudes,
                      std::optional<Interval> delays) {
-  if (model.carma != CarmaOrder{}) return {delays, {}, {}, options.correlation_shape};
+  if (model.carma != CarmaOrder{}) return {delays, {}, {}, options.correlations};
   const bool single_band_lens = magnitudes.images.size() > 1 && magnitudes.bands.size() == 1;
   const double usual = single_band_lens ? kLensVarianceScale : kMultibandVarianceScale;
   return {
@@ -60,7 +62,7 @@ Priors choose_priors(const PriorOptions& options, const ModelOptions& model, con
       {options.sigma_shape, options.sigma_scale_from_data ? variance_scale_from_data(magnitudes)
                                                           : options.sigma_scale.value_or(usual)},
       {options.tau_shape, options.tau_scale},
-      options.correlation_shape};
+      options.correlations};
 }
 
 Posterior::Posterior(Likelihood& model, const Priors& priors)
@@ -87,12 +89,12 @@ Posterior::Posterior(Likelihood& model, const Priors& priors)
 }
 
 // The C-vine of Lewandowski, Kurowicka & Joe (2009): entry (a, b) is the correlation of bands a and
-// b given those before a. Under their prior these are independent, with symmetric beta densities.
+// b given those before a. For a uniform matrix these are independent, with beta densities.
 double Posterior::correlations_to_model(const double* coordinates, double* correlations) {
   double log_prior = 0;
   std::ranges::fill(unexplained_, 1.0);
   for (std::size_t a = 0; a + 1 < bands_; ++a) {
-    const double power = priors_.correlation_shape + static_cast<double>(bands_ - 2 - a) / 2;
+    const double power = static_cast<double>(bands_ - a) / 2;
     double product = 1;
     factor_[a * bands_ + a] = std::sqrt(unexplained_[a]);
     for (std::size_t b = a + 1; b < bands_; ++b) {
@@ -106,7 +108,22 @@ double Posterior::correlations_to_model(const double* coordinates, double* corre
     }
     log_prior += power * std::log(product);
   }
-  return log_prior;
+  const bool marginal = priors_.correlations == CorrelationPrior::marginal && bands_ > 2;
+  return log_prior + (marginal ? marginal_prior_correction() : 0);
+}
+
+// With k bands and the matrix R, the density is (det(R)^2 prod_b inverse(R)_bb)^-((k + 1) / 2).
+double Posterior::marginal_prior_correction() {
+  factor_.back() = std::sqrt(unexplained_.back());
+  double logs = 0;
+  for (std::size_t b = 0; b < bands_; ++b) {
+    column_.assign(bands_, 0);
+    column_[b] = 1;
+    triangular::solve(factor_, column_);
+    logs += std::log(unexplained_[b] * unexplained_[b] *
+                     std::inner_product(column_.begin(), column_.end(), column_.begin(), 0.0));
+  }
+  return -static_cast<double>(bands_ + 1) / 2 * logs;
 }
 
 double Posterior::to_model(std::span<const double> point, std::span<double> model_point) {

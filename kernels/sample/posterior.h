@@ -24,7 +24,7 @@ struct Priors {
   std::optional<Interval> delays;  // narrows those that the campaign allows
   InverseGamma variance;           // of each sigma^2
   InverseGamma timescale;
-  double correlation_shape = 1;
+  CorrelationPrior correlations = CorrelationPrior::joint;
 };
 
 // The inverse-gamma priors are for the DRW; the coordinates of another source are left uniform.
@@ -51,6 +51,7 @@ class Posterior final : public Likelihood {
 
  private:
   double correlations_to_model(const double* coordinates, double* correlations);
+  double marginal_prior_correction();
 
   Likelihood& model_;
   Priors priors_;
@@ -59,6 +60,7 @@ class Posterior final : public Likelihood {
   std::size_t bands_ = 1;
   std::vector<double> factor_;
   std::vector<double> unexplained_;
+  std::vector<double> column_;
   std::vector<double> model_points_;
   std::vector<double> log_priors_;
 };

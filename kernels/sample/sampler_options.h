@@ -8,6 +8,12 @@
 
 namespace lenslag {
 
+// Independent uniform correlations need not form a valid matrix. Two priors on those that do:
+enum class CorrelationPrior {
+  joint,     // uniform over the matrices, under which high correlations in many bands are rare
+  marginal,  // each correlation by itself is uniform (Barnard, McCulloch & Meng 2000)
+};
+
 // Sections 2.4 and 2.5 of Tak et al. (2017), and section 4 of Hu & Tak (2020). An inverse-gamma
 // prior with zero shape and scale is uniform in the logarithm.
 struct PriorOptions {
@@ -16,7 +22,7 @@ struct PriorOptions {
   bool sigma_scale_from_data = false;
   double tau_shape = 1;
   double tau_scale = 1;
-  double correlation_shape = 1;  // LKJ: the density is the determinant to this power less one
+  CorrelationPrior correlations = CorrelationPrior::joint;
 
   // The Gibbs sampler's; the collapsed one has ModelOptions::linear_prior_sd.
   Interval mean_range{-30, 30};

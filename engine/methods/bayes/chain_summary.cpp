@@ -23,7 +23,7 @@ bool near_mode(double delay, const DelayMode& mode) {
 
 double main_weight_error(const std::vector<double>& delays, std::size_t chains) {
   const std::vector<DelayMode> modes = density_from_draws(delays).modes;
-  if (modes.size() < 2) return 0;
+  if (modes.empty() || modes[0].weight == 1) return 0;
   std::vector<double> inside(delays.size());
   std::ranges::transform(delays, inside.begin(), [&](double x) { return near_mode(x, modes[0]); });
   const double spread = standard_deviation(inside);

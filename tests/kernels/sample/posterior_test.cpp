@@ -6,6 +6,7 @@
 
 #include "kernels/filter/lens_model.h"
 #include "kernels/sample/collapsed.h"
+#include "kernels/sample/diagnostics.h"
 #include "kernels/support/statistics.h"
 #include "tests/support/drw_lens.h"
 
@@ -13,18 +14,18 @@ namespace lenslag {
 namespace {
 
 // With errors this large the posterior is the prior, whose moments are known.
-TEST(Posterior, WithoutInformationTheChainsGiveThePriors) {
+void expect_prior_moments(CorrelationPrior correlations, double correlation_variance) {
   testing::DrwLensRecipe recipe = testing::five_band_recipe(15);
   recipe.error = 1e4;
   LensModel model(testing::drw_lens(recipe, RandomStream(1)), {}, LinearTreatment::integrate);
-  const Priors priors{{}, {4, 3e-4}, {6, 500}, 1};
+  const Priors priors{{}, {4, 3e-4}, {6, 500}, correlations};
   Posterior posterior(model, priors);
   CollapsedSampler sampler(model, priors, explore(posterior, {}), {});
   RandomStream random(2);
   sampler.start(0);
   sampler.burn_in(1500, random);
   constexpr std::size_t kDraws = 4000;
-  const std::vector<double> rows = sampler.sample(kDraws, 1, random);
+  const std::vector<double> rows = sampler.sample(kDraws, 4, random);
 
   for (std::size_t k = 0; k < model.dimension(); ++k) {
     std::vector<double> values(kLanes * kDraws);
@@ -36,11 +37,18 @@ TEST(Posterior, WithoutInformationTheChainsGiveThePriors) {
     if (k < 10) {
       EXPECT_NEAR(mean(values) / (k < 5 ? 1e-4 : 100), 1, 0.04);
     } else {
-      // Uniform over 5 x 5 correlation matrices, each entry has the variance 1 / 6 (Joe 2006).
-      EXPECT_NEAR(mean(values), 0, 0.02);
-      EXPECT_NEAR(standard_deviation(values), std::sqrt(1.0 / 6), 0.012);
+      const double effective = diagnose(values, kLanes).ess_bulk;
+      EXPECT_GT(effective, 400);
+      EXPECT_NEAR(mean(values), 0, 3.5 * std::sqrt(correlation_variance / effective));
+      EXPECT_NEAR(standard_deviation(values), std::sqrt(correlation_variance), 0.012);
     }
   }
+}
+
+// An entry of a uniform k x k correlation matrix is Beta(k / 2, k / 2) on (-1, 1).
+TEST(Posterior, GivesTheJointPrior) { expect_prior_moments(CorrelationPrior::joint, 1.0 / 6); }
+TEST(Posterior, GivesTheMarginalPrior) {
+  expect_prior_moments(CorrelationPrior::marginal, 1.0 / 3);
 }
 
 TEST(Posterior, ALogitIsUniformWithinTheBounds) {
@@ -65,12 +73,12 @@ TEST(Posterior, ALogitIsUniformWithinTheBounds) {
 
 TEST(Posterior, IsZeroOutsideTheRangeOfDelays) {
   LensModel model(testing::drw_lens({}, RandomStream(1)), {}, LinearTreatment::integrate);
-  Posterior posterior(model, {Interval{0, 30}, {}, {}, 1});
+  Posterior posterior(model, {Interval{0, 30}, {}, {}});
   std::vector<double> densities(2);
   posterior.log_density(std::vector<double>{20, -4, 4, 31, -4, 4}, densities);
   EXPECT_TRUE(std::isfinite(densities[0]));
   EXPECT_EQ(densities[1], -INFINITY);
-  EXPECT_THROW(Posterior(model, {Interval{1e4, 2e4}, {}, {}, 1}), std::invalid_argument);
+  EXPECT_THROW(Posterior(model, {Interval{1e4, 2e4}, {}, {}}), std::invalid_argument);
 }
 
 TEST(Priors, TakeEachPapersScale) {

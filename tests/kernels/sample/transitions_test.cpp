@@ -157,6 +157,15 @@ TEST(DrawModes, PartNarrowModesThatLieFarApart) {
   EXPECT_NEAR(density.modes[1].mean, 900, 0.3);
 }
 
+TEST(DrawModes, AStrayDrawDoesNotWidenAMode) {
+  RandomStream random(10);
+  std::vector<double> draws(5000, 1000);
+  for (double& draw : std::span(draws).subspan(1)) draw = random.normal();
+  const DrawnDensity density = density_from_draws(draws);
+  EXPECT_NEAR(density.modes.at(0).sd, 1, 0.05);
+  EXPECT_LT(density.modes[0].weight, 1);
+}
+
 TEST(DrawModes, TakeAFlatOrStuckChainForOneMode) {
   RandomStream random(9);
   std::vector<double> flat(5000);
