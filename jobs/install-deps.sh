@@ -17,6 +17,7 @@ ci_packages=(ccache clang-format clang-tidy git shellcheck mypy python3-venv)
 # For the .deb, and for tests/fuzz.
 test_packages+=(dpkg-dev file make)
 ci_packages+=(clang libclang-rt-dev)
+ci_packages+=(buildah mmdebstrap slurmctld slurmd slurm-client iproute2 time)
 
 case "${1:-build}" in
   build) ;;

@@ -222,7 +222,7 @@ class CatalogRun {
     const double rank_seconds = work_seconds_ * cluster_.size();
     spdlog::debug("seconds: work {:.4f}, journal {:.4f} a rank, results {:.4f}", work_seconds_,
                   times_.journal / cluster_.size(), write_seconds);
-    spdlog::debug("dispatch: {} requests in {:.6f} s", counts_.requests, dispatch_seconds_);
+    spdlog::debug("dispatch: {} requests in {:.6f} s of CPU", counts_.requests, dispatch_seconds_);
     std::string line = count_lenses(counts_.fitted) + " fitted";
     if (counts_.reused > 0) line += fmt::format(", {} already done", counts_.reused);
     if (counts_.failed > 0) line += fmt::format(", {} failed", counts_.failed);

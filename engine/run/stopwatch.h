@@ -1,9 +1,16 @@
-// Wall time, for scheduling and logs. No result depends on it.
+// Clocks, for scheduling and logs. No result depends on it.
 #pragma once
 
 #include <chrono>
+#include <ctime>
 
 namespace lenslag {
+
+inline double thread_cpu_seconds() {
+  timespec now{};
+  ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
 
 class Stopwatch {
  public:

@@ -23,12 +23,12 @@ void Worker::poll() {
 bool Worker::serve() {
   bool any = false;
   try {
-    Stopwatch elapsed;
+    const bool timed = dispatcher_ != nullptr && setup_.job.verbose;
+    const double start = timed ? thread_cpu_seconds() : 0;
     while (std::optional<Message> message = cluster_.receive()) {
       any = true;
-      if (dispatcher_ != nullptr && dispatcher_->handle(*message)) {
-        dispatch_seconds_ += elapsed.seconds();
-      } else if (message->tag == Tag::end) {
+      if (dispatcher_ != nullptr && dispatcher_->handle(*message)) continue;
+      if (message->tag == Tag::end) {
         stopping_ = ended_ = true;
       } else if (message->tag == Tag::share) {
         sharing_ = true;
@@ -38,8 +38,8 @@ bool Worker::serve() {
       } else {
         orders_.push_back(std::move(*message));
       }
-      elapsed.restart();
     }
+    if (timed && any) dispatch_seconds_ += thread_cpu_seconds() - start;
     if (!stopping_) keep_time();
   } catch (const std::exception& error) {
     if (error_.empty()) error_ = error.what();

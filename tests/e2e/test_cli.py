@@ -71,7 +71,9 @@ def test_all_formats_hold_the_same_rows_and_no_formula(lenslag, tmp_path):
     (tmp_path / "m/empty.csv").write_text("time,mag_A\n")
     lenslag("run", "m", "-o", "r.h5", *QUICK, status=3)
     rows = lenslag.summary("r.h5")
-    assert ",".join(rows[0]).startswith("lens,image1,image2,method,delay,sd,q16,q50,q84,status,flags")
+    assert ",".join(rows[0]).startswith(
+        "lens,image1,image2,method,delay,sd,q16,q50,q84,status,flags"
+    )
     assert [row["lens"] for row in rows[:2]] == ['\'=1+1,"é"', "empty"]
     objects = json.loads(lenslag("summary", "r.h5", "--format", "json").stdout)
     assert objects[0]["lens"] == '=1+1,"é"'

@@ -153,7 +153,11 @@ def kill_once(draw: random.Random, options: list[str], seconds: float) -> tuple[
     if Path("r.h5").exists():
         check_same("r.h5", "whole.h5")
         return victim, "too late", ranks
-    return victim, "final write" if any(Path("r.h5.journal").glob("*.unfinished")) else "work", ranks
+    return (
+        victim,
+        "final write" if any(Path("r.h5.journal").glob("*.unfinished")) else "work",
+        ranks,
+    )
 
 
 def kills(repeats: int) -> None:
