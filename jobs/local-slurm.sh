@@ -47,6 +47,7 @@ slurmctld -D >"$state/slurmctld.log" 2>&1 &
 daemons=($!)
 slurmd -D >"$state/slurmd.log" 2>&1 &
 daemons+=($!)
+# shellcheck disable=SC2317  # the trap calls it
 stop_cluster() {
   timeout 10 scancel --partition main || true
   for _ in {1..20}; do

@@ -61,7 +61,8 @@ SCRIPT
 chmod +x slowed
 "$LENSLAG" simulate -o long --lenses 40 --set simulate.images=2
 "$LENSLAG" run long -o whole.h5 "${options[@]}"
-job=$(PROGRAM=$LENSLAG LENSLAG=$folder/slowed sbatch --parsable --ntasks 2 --time 1 \
+export PROGRAM=$LENSLAG
+job=$(LENSLAG=$folder/slowed sbatch --parsable --ntasks 2 --time 1 \
   --signal B:USR1@25 "$root/jobs/survey.sbatch" long -o requeued.h5 "${options[@]}")
 await_queue
 cat "slurm-$job.out"
