@@ -70,6 +70,13 @@ std::optional<double> civil_mjd(DateField year, DateField month, DateField day) 
 
 }  // namespace
 
+std::optional<double> parse_compact_date(double number) {
+  if (number < 19000101 || number >= 22000101) return {};
+  const int whole = static_cast<int>(number);
+  const auto mjd = civil_mjd({whole / 10000, 4}, {whole / 100 % 100, 2}, {whole % 100, 2});
+  return mjd ? std::optional(*mjd + (number - whole)) : std::nullopt;
+}
+
 std::optional<double> parse_clock(std::string_view cell) {
   DateField hour = take_digits(cell, 2);
   if (hour.digits == 0 || !take_one_of(cell, ":")) return {};

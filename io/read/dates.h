@@ -17,6 +17,9 @@ struct Date {
 // With an optional time of day and zone. UTC, with days of 86,400 s.
 Date parse_date(std::string_view cell);
 
+// 20161002, with any fraction of a day. No Julian date has eight digits.
+std::optional<double> parse_compact_date(double number);
+
 // A time of day such as 06:48:07.5, in days.
 std::optional<double> parse_clock(std::string_view cell);
 

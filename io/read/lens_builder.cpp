@@ -256,6 +256,13 @@ void LensBuilder::report_oddities(const Lens& lens) {
     for (std::size_t i = 1; i < curve.size(); ++i) repeats += curve.time[i] == curve.time[i - 1];
   }
   if (repeats > 0) notice(fmt::format("kept {} points that repeat a time of their curve", repeats));
+  constexpr Interval kYears{1950, 2100};
+  if (const Interval span = campaign(lens);
+      kYears.contains(span.low) && kYears.contains(span.high) && span.width() < 50) {
+    notice(
+        "the times are taken as days: if they are years, give --set 'read.columns=time "
+        "[yr]=COLUMN'");
+  }
   for (const auto* names : {&lens.images, &lens.bands}) {
     if (const auto alike = find_alike_names(*names)) {
       notice(fmt::format("{} and {} are taken as different", quote(alike->first),

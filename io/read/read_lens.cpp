@@ -125,10 +125,13 @@ class PartReader {
               "month_first");
   }
 
+  double clock_of_row() const { return parse_clock(rows_.cell(schema_.clock)).value_or(0); }
+
   double time_of_row() {
     const std::string_view cell = rows_.cell(schema_.time);
     if (const std::optional<Number> number = parse_number(cell)) {
-      return settle(*number, schema_.time) * schema_.time_factor;
+      const auto mjd = schema_.time_factor == 1 ? parse_compact_date(number->value) : std::nullopt;
+      return mjd ? *mjd + clock_of_row() : settle(*number, schema_.time) * schema_.time_factor;
     }
     const Date date = parse_date(cell);
     if (!date) {
@@ -142,7 +145,7 @@ class PartReader {
     if (!mjd)
       fail_cell(schema_.time, "has its day and month in another order than the other dates");
     const bool has_clock = cell.find(':') != std::string_view::npos;
-    return *mjd + (has_clock ? 0 : parse_clock(rows_.cell(schema_.clock)).value_or(0));
+    return *mjd + (has_clock ? 0 : clock_of_row());
   }
 
   void pass_over_text() {

@@ -88,10 +88,10 @@ int preferred_column(const Table& table, const Schema& schema, Role role) {
   return best;
 }
 
-// COSMOGRAIL tables name each exposure's file in `image`; that is no lensed image.
+// Pipelines name each exposure's file in `image`; that is no lensed image.
 bool names_exposures(const Table& table, int column) {
   return any_sample(table, column, [](const std::string& cell) {
-    return cell.size() > 12 || lower(cell).find(".fit") != std::string::npos;
+    return lower(cell).find(".fit") != std::string::npos;
   });
 }
 
@@ -122,6 +122,11 @@ Schema name_columns(const Table& table, const ReadOptions& options) {
   Schema schema;
   schema.titles = column_titles(table, options);
   for (const std::string& title : schema.titles) schema.names.push_back(parse_column_name(title));
+  // Beside a month, a day is no count of days.
+  if (const int day = find_column(schema.titles, "day");
+      day != kNoColumn && find_column(schema.titles, "month") != kNoColumn) {
+    schema.names[day] = {};
+  }
   apply_mapping(options, schema);
 
   schema.time = preferred_column(table, schema, Role::time);
@@ -146,7 +151,7 @@ Schema name_columns(const Table& table, const ReadOptions& options) {
     if (timed && any_sample(table, i, parse_clock)) schema.clock = i;
   }
   if (schema.image != kNoColumn && schema.names[schema.image].rank != kMappedRank &&
-      names_exposures(table, schema.image) && schema.lens == kNoColumn) {
+      names_exposures(table, schema.image)) {
     schema.image = kNoColumn;
   }
   for (const std::string& condition : options.where) {

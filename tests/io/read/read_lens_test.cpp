@@ -123,6 +123,27 @@ TEST(ReadLens, PutsJulianDatesOnOneScale) {
             57002.25);
 }
 
+TEST(ReadLens, DoesNotTakePartsOfDatesForDays) {
+  EXPECT_THAT(read_text("date,mag,err\n20141231,19,0.1\n20150101.5,19,0.1\n").lens.curves[0].time,
+              ElementsAre(57022, 57023.5));
+  EXPECT_THAT(refusal("year,month,day,mag,err\n2014,12,31,19,0.1\n"),
+              HasSubstr("which column holds the times"));
+  const std::string years = "t,mag,err\n2004.5,19,0.1\n2006.5,19,0.1\n";
+  EXPECT_THAT(read_text(years).notices, Contains(HasSubstr("time [yr]")));
+  ReadOptions options;
+  options.columns = {"time [yr]=t"};
+  const std::vector<double> times = read_text(years, options).lens.curves[0].time;
+  EXPECT_EQ(times[1] - times[0], 730.5);
+}
+
+TEST(ReadLens, TellsLongImageNamesFromExposures) {
+  EXPECT_EQ(
+      curve_names(
+          read_text("image,t,mag,err\nJ1001+5027_north,1,19,1\nJ1001+5027_south,1,19,1\n").lens),
+      "J1001+5027_north J1001+5027_south");
+  EXPECT_EQ(curve_names(read_text("image,t,mag,err\nn1.fits,1,19,1\nn2.fits,2,19,1\n").lens), "A");
+}
+
 TEST(ReadLens, JoinsSpellingsOfATelescope) {
   const Lens lens =
       read_text("t,mag,err,telescope\n1,19,1,west\n2,19,1,East\n3,19,1,West\n4,19,1,West\n").lens;
