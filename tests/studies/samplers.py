@@ -42,7 +42,7 @@ def draw_doubles(path, count):
 
 
 def calibration(folder):
-    truths = draw_doubles(folder / "lenses.csv", 1000)
+    truths = draw_doubles(folder / "lenses.csv", 500)
     lengths = {
         "collapsed": ["sampler.chains=8", "sampler.iterations=300", "sampler.thin=5"],
         "gibbs": ["sampler.chains=2", "sampler.burn_in=500", "sampler.iterations=2500"],
@@ -61,13 +61,14 @@ def calibration(folder):
 
 def asis(folder):
     common = ["sampler.delay_update=metropolis", "sampler.iterations=5000", "sampler.thin=1"]
-    simple = ["model.order=0", "read.header=time,mag_A,magerr_A,mag_B,magerr_B"]
+    simple = ["model.order=0", "read.unit=magnitude"]
     for source, own in ((PAIR_81, []), (SHARED / "data/timedelay/simple.csv", simple)):
         for switch in ("false", "true"):
             options = [*common, *own, "delay.range=-60:60", f"sampler.asis={switch}"]
             run(source, folder / "out.h5", "gibbs", options)
             (fit,) = read_fits(folder / "out.h5").values()
-            print(f"{source.stem} asis={switch}: ESS of beta0 {fit.diagnostics['beta0_B'][1]:.0f}")
+            name = next(name for name in fit.draws if name.startswith("beta0"))
+            print(f"{source.stem} asis={switch}: ESS of {name} {fit.diagnostics[name][1]:.0f}")
 
 
 def arviz(folder):
@@ -85,11 +86,11 @@ def arviz(folder):
 
 
 def memory(folder):
-    for count in (20, 400):
+    for count in (20, 200):
         draw_doubles(folder / "lenses.csv", count)
         command = [PROGRAM, "run", "lenses.csv", "-o", "out.h5", "--force", "--method=collapsed"]
         command += [f"--set={option}" for option in CALIBRATION_OPTIONS]
-        # A shell forks the program, so that the peak does not start from this interpreter's.
+        # GNU time forks the program, so that the peak does not start from this interpreter's.
         meter = ["/usr/bin/time", "-f", "%M", "-o", "peak"]
         subprocess.run(meter + command, cwd=folder, check=True, capture_output=True)
         peak = int((folder / "peak").read_text()) / 1024

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/methods/drawn_delays.h"
 #include "engine/methods/verdict.h"
 #include "kernels/lens/sampling.h"
 #include "kernels/sample/diagnostics.h"
@@ -28,20 +29,6 @@ double main_weight_error(const std::vector<double>& delays, std::size_t chains) 
   std::ranges::transform(delays, inside.begin(), [&](double x) { return near_mode(x, modes[0]); });
   const double spread = standard_deviation(inside);
   return spread > 0 ? spread / std::sqrt(diagnose(inside, chains).ess_bulk) : 0;
-}
-
-std::vector<double> covariance_of(const std::vector<std::vector<double>>& columns) {
-  std::vector<double> covariance;
-  for (const std::vector<double>& a : columns) {
-    for (const std::vector<double>& b : columns) {
-      const double a_mean = mean(a);
-      const double b_mean = mean(b);
-      double sum = 0;
-      for (std::size_t i = 0; i < a.size(); ++i) sum += (a[i] - a_mean) * (b[i] - b_mean);
-      covariance.push_back(sum / static_cast<double>(a.size() - 1));
-    }
-  }
-  return covariance;
 }
 
 }  // namespace
@@ -108,20 +95,11 @@ std::vector<double> ChainSummary::delays(ImagePair within_fit) const {
 }
 
 PairResult ChainSummary::judge(const Problem& problem, ImagePair within_fit) const {
-  const std::vector<double> between = delays(within_fit);
-  DrawnDensity density = density_from_draws(between);
-  PairResult result;
-  result.pair = {fit_.images[within_fit.first], fit_.images[within_fit.second]};
-  result.delay = estimate_from_draws(between);
-  result.peak =
-      density.grid[std::ranges::max_element(density.log_density) - density.log_density.begin()];
-  result.modes = std::move(density.modes);
-  result.grid = std::move(density.grid);
-  result.log_density = std::move(density.log_density);
+  const ImagePair pair{fit_.images[within_fit.first], fit_.images[within_fit.second]};
   // The range bounds the delays behind the first image only.
-  const Interval range = within_fit.first == 0 ? search_range(problem, result.pair)
-                                               : feasible_delays(problem.lens, result.pair);
-  judge_pair(problem.lens, range, problem.settings.get<VerdictOptions>(), result);
+  const Interval range =
+      within_fit.first == 0 ? search_range(problem, pair) : feasible_delays(problem.lens, pair);
+  PairResult result = judge_draws(problem, pair, range, delays(within_fit));
   if (!converged()) demote(result, Status::ambiguous, "not_converged");
   return result;
 }
@@ -215,7 +193,7 @@ MethodResult ChainSummary::result(const Problem& problem, RandomStream random) {
     pair_draws.push_back(delays(pair));
   }
   if (!pair_draws.empty()) {
-    model.arrays.set("delay_covariance", covariance_of(pair_draws),
+    model.arrays.set("delay_covariance", covariance_of_draws(pair_draws),
                      {pair_draws.size(), pair_draws.size()});
   }
   store_chains(model.arrays);

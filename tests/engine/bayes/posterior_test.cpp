@@ -41,7 +41,7 @@ TEST_P(EachSampler, StartsWhereShiftedTimesCoincide) {
 
 TEST_P(EachSampler, RecoversTheRPackagesExample) {
   ReadOptions magnitudes;
-  magnitudes.header = {"time", "mag_A", "magerr_A", "mag_B", "magerr_B"};
+  magnitudes.unit = StatedUnit::magnitude;
   SKIP_WITHOUT_SHARED_DATA();
   const MethodResult result =
       sample(GetParam(), read_lens_file(shared_path("data/timedelay/simple.csv"), magnitudes),
