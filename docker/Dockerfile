@@ -1,7 +1,7 @@
 # From the project's root: docker build -f docker/Dockerfile -t lenslag .
 ARG BASE=debian:bookworm-slim
 
-FROM ${BASE} AS build
+FROM ${BASE} AS package
 WORKDIR /src
 COPY jobs/install-deps.sh jobs/
 RUN jobs/install-deps.sh build && apt-get install -y -qq --no-install-recommends dpkg-dev file
@@ -11,7 +11,7 @@ RUN cmake -S . -B build -G Ninja -DLENSLAG_BUILD_TESTS=OFF \
  && mv build/*.deb /lenslag.deb
 
 FROM ${BASE}
-COPY --from=build /lenslag.deb /tmp/
+COPY --from=package /lenslag.deb /tmp/
 COPY jobs/demo.sh /usr/local/bin/lenslag-demo
 RUN apt-get update -qq \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends /tmp/lenslag.deb \

@@ -1,24 +1,27 @@
 #!/usr/bin/env bash
 # Builds the image `lenslag`, and in it measures a small simulated survey on two ranks. It fails
 # unless the true delays are recovered.
-# usage: docker/run.sh [--engine docker|podman|buildah] [--base IMAGE | --bootstrap]
+# usage: docker/run.sh [--engine docker|podman|buildah] [--base IMAGE | --bootstrap] [--package DEB]
 # By default it takes the first engine that works. --bootstrap makes the base image with mmdebstrap
-# from this host's Debian sources, for a machine that reaches no image registry.
+# from this host's Debian sources, for a machine that reaches no image registry. --package installs
+# a .deb that cpack has made on Debian 12, in place of compiling one in the first stage.
 set -euo pipefail
-cd "$(dirname "$0")/.."
 
 engine=
 base=
+package=
 bootstrap=false
 while (($# > 0)); do
   case $1 in
     --engine) engine=${2:?--engine needs a name} && shift ;;
     --base) base=${2:?--base needs an image} && shift ;;
+    --package) package=$(realpath "${2:?--package needs a file}") && shift ;;
     --bootstrap) bootstrap=true ;;
-    *) sed -n '2,6s/^# //p' docker/run.sh >&2 && exit 2 ;;
+    *) sed -n '2,7s/^# //p' "$0" >&2 && exit 2 ;;
   esac
   shift
 done
+cd "$(dirname "$0")/.."
 
 if [[ -z $engine ]]; then
   for candidate in docker podman buildah; do
@@ -57,7 +60,12 @@ if $bootstrap; then
   fi
 fi
 
-"$engine" build -f docker/Dockerfile -t lenslag ${base:+--build-arg "BASE=$base"} .
+arguments=(${base:+--build-arg "BASE=$base"})
+if [[ -n $package ]]; then
+  install -D -m 644 "$package" "$scratch/package/lenslag.deb"
+  arguments+=(--build-context "package=$scratch/package")
+fi
+"$engine" build -f docker/Dockerfile -t lenslag "${arguments[@]}" .
 
 # shellcheck disable=SC2016  # for the container's shell to expand
 demo=(bash -c '((EUID != 0)) && lenslag-demo /data/demo')
