@@ -9,7 +9,7 @@ namespace lenslag {
 
 struct AutoOptions {
   DelayPrior prior;
-  double trimmed = 0.001;
+  double trimmed = 0.002;
   int draws = 256;
 };
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/filter/lens_model.h"
+#include "kernels/lens/epochs.h"
 #include "kernels/lens/photometry.h"
 #include "kernels/support/statistics.h"
 
@@ -70,6 +71,23 @@ std::vector<double> clean_curve(const Lens& lens, const ModelOptions& options, C
   }
 }
 
+// A cloud or a bad flat field spoils every image of a frame, also those too noisy to show it.
+void share_outliers(const Lens& stated, Lens& cleaned) {
+  const Lens own = cleaned;
+  for (std::size_t a = 0; a < own.curves.size(); ++a) {
+    for (std::size_t b = 0; b < own.curves.size(); ++b) {
+      if (a == b || own.curves[a].band != own.curves[b].band) continue;
+      for (const auto& [i, j] : shared_epochs(own.curves[a], own.curves[b])) {
+        if (own.curves[a].error[i] == stated.curves[a].error[i]) continue;
+        const double excess =
+            std::pow(own.curves[a].error[i], 2) - std::pow(stated.curves[a].error[i], 2);
+        double& error = cleaned.curves[b].error[j];
+        error = std::max(error, std::sqrt(std::pow(stated.curves[b].error[j], 2) + excess));
+      }
+    }
+  }
+}
+
 }  // namespace
 
 CleanedLens clean_curves(const Lens& lens, const ModelOptions& options) {
@@ -78,10 +96,12 @@ CleanedLens clean_curves(const Lens& lens, const ModelOptions& options) {
                           : linearised_magnitudes(lens),
                       {}};
   if (!options.outliers && !options.shared_noise) return cleaned;
+  const Lens stated = cleaned.magnitudes;
   for (Curve& curve : cleaned.magnitudes.curves) {
     const std::vector<double> surprises = clean_curve(lens, options, curve);
     cleaned.surprises.insert(cleaned.surprises.end(), surprises.begin(), surprises.end());
   }
+  share_outliers(stated, cleaned.magnitudes);
   return cleaned;
 }
 

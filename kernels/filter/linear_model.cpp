@@ -5,6 +5,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "kernels/lens/epochs.h"
 #include "kernels/support/statistics.h"
 
 namespace lenslag {
@@ -12,7 +13,6 @@ namespace {
 
 constexpr double kTelescopeOffsetSd = 0.1;  // magnitudes
 constexpr double kNoiseCorrelationSd = 0.5;
-constexpr double kSameEpochDays = 1e-3;
 
 int polynomial_order(const Lens& lens, const Curve& curve, const ModelOptions& options) {
   int order = curve.image == 0 ? 0 : options.microlensing_order;
@@ -124,13 +124,8 @@ void LinearModel::add_shared_noise(const Lens& lens, ImagePair pair,
       const Curve& first = lens.curves[a];
       const Curve& second = lens.curves[b];
       if (ImagePair{first.image, second.image} != pair || first.band != second.band) continue;
-      for (std::size_t i = 0, j = 0; i < first.size() && j < second.size();) {
-        if (std::abs(first.time[i] - second.time[j]) > kSameEpochDays) {
-          ++(first.time[i] < second.time[j] ? i : j);
-          continue;
-        }
-        column[first_points_[b] + j] = surprises[first_points_[a] + i++] * second.error[j];
-        ++j;
+      for (const auto& [i, j] : shared_epochs(first, second)) {
+        column[first_points_[b] + j] = surprises[first_points_[a] + i] * second.error[j];
         any = true;
       }
     }

@@ -9,8 +9,9 @@
 namespace lenslag {
 namespace {
 
-// A delay has one clear place if its sd is below either; whether it is precise is judged later.
-constexpr double kLocatedDays = 8;
+// A delay has one clear place if its sd is below this share of it, kept within these
+// days; whether it is precise is judged later.
+constexpr Interval kLocatedDays{8, 20};
 constexpr double kLocatedShare = 0.2;
 
 constexpr std::size_t kBurnInSweeps = 20;
@@ -25,11 +26,12 @@ struct Placement {
 struct ImageGroup {
   std::map<int, Placement> placements;
   NamedPoint best;
+  double log_bayes_factor = 0;
 };
 
 std::optional<Placement> locate(const DelayDensity& density, double trimmed) {
   const Estimate estimate = density.estimate(trimmed);
-  if (!(estimate.sd <= std::max(kLocatedDays, kLocatedShare * std::abs(estimate.mean)))) return {};
+  if (!(estimate.sd <= std::clamp(kLocatedShare * std::abs(estimate.mean), kLocatedDays.low, kLocatedDays.high))) return {};
   return Placement{density.peak(), estimate.sd};
 }
 
@@ -69,6 +71,7 @@ class JointSearch {
     if (!place) return false;
     grown.placements[image] = {group.placements.at(images[0]).delay + place->delay, place->sd};
     grown.best = name_coordinates(model, found.modes.front().fit.maximum.point);
+    grown.log_bayes_factor = std::min(group.log_bayes_factor, link.log_bayes_factor);
     group = std::move(grown);
     return true;
   }
@@ -81,7 +84,7 @@ class JointSearch {
     NuisanceFit fit =
         marginalise(posterior, most_probable(posterior, start_of(group, images, model)), random_);
     const std::size_t size = model.dimension();
-    JointFit joint{images, fit.maximum, std::vector<double>(kLanes * kKeptSweeps * size)};
+    JointFit joint{images, fit.maximum, std::vector<double>(kLanes * kKeptSweeps * size), group.log_bayes_factor};
     RandomStream random = random_.child("chains");
     std::vector<double>& current = fit.lanes;
     auto heights = log_posteriors(model, images, current);
@@ -171,7 +174,7 @@ std::vector<JointFit> fit_jointly(const Lens& lens, std::vector<PairFinding> fin
         taken[seed.pair.second]) {
       continue;
     }
-    ImageGroup group{{{seed.pair.first, {0, place->sd}}, {seed.pair.second, *place}}, seed.best};
+    ImageGroup group{{{seed.pair.first, {0, place->sd}}, {seed.pair.second, *place}}, seed.best, seed.log_bayes_factor};
     taken[seed.pair.first] = taken[seed.pair.second] = true;
     // Each image gets one try, through its strongest link to the group as it then stands.
     std::vector<bool> tried = taken;

@@ -28,6 +28,7 @@ struct JointFit {
   std::vector<int> images;  // sorted
   Maximum maximum;
   std::vector<double> draws;  // kLanes chains, each by rows
+  double log_bayes_factor = 0;  // of the weakest pair that ties the group together
 };
 
 // A group starts from the best pair, and takes in each image whose delay against the whole group

@@ -9,11 +9,25 @@ namespace lenslag {
 namespace {
 
 constexpr double kLeastUsefulOverlap = 0.1;  // of the shorter image's campaign
+constexpr double kStrongMicrolensing = 2;
 
 struct ImagesAlone {
   NamedPoint point;
   double log_evidence = 0;
 };
+
+// A caustic crossing passes for a wild source until strong microlensing is tried.
+Maximum best_alone(NuisancePosterior& posterior) {
+  std::vector<double> start = posterior.start();
+  Maximum best = most_probable(posterior, start);
+  for (std::size_t k = 0; k < start.size(); ++k) {
+    if (!posterior.parameters()[k].name.starts_with("slow_microlensing")) continue;
+    start[k] = std::log(kStrongMicrolensing);
+    Maximum other = most_probable(posterior, start);
+    if (other.log_likelihood > best.log_likelihood) best = std::move(other);
+  }
+  return best;
+}
 
 // Where both images have a parameter, each counts by its precision.
 ImagesAlone fit_images_alone(const Lens& magnitudes, ModelOptions options,
@@ -25,7 +39,7 @@ ImagesAlone fit_images_alone(const Lens& magnitudes, ModelOptions options,
     LensModel model(select_images(magnitudes, std::vector{image}), options,
                     LinearTreatment::integrate);
     NuisancePosterior posterior(model);
-    const NuisanceFit fit = marginalise(posterior, most_probable(posterior, model.start()), random);
+    const NuisanceFit fit = marginalise(posterior, best_alone(posterior), random);
     alone.log_evidence += fit.log_evidence;
     const std::vector<double> covariance = covariance_at(posterior, fit.maximum);
     for (std::size_t k = 0; k < model.dimension(); ++k) {
@@ -39,6 +53,14 @@ ImagesAlone fit_images_alone(const Lens& magnitudes, ModelOptions options,
   return alone;
 }
 
+// Unrelated curves from the same frames share their noise too, so that is no evidence of a lens.
+double shared_noise_gain(LensModel& model, ModelOptions options, std::span<const double> point) {
+  if (!options.shared_noise) return 0;
+  options.outliers = options.shared_noise = false;
+  return model.evaluate_one(point) -
+         LensModel(model.magnitudes(), options, LinearTreatment::integrate).evaluate_one(point);
+}
+
 }  // namespace
 
 PairSearch search_pair(LensModel& model, const ModelOptions& options, Interval range,
@@ -48,7 +70,9 @@ PairSearch search_pair(LensModel& model, const ModelOptions& options, Interval r
   scan.log_prior = log_prior;
   NuisancePosterior posterior(model);
   PairSearch search{refine_scan(posterior, scan, random), 0};
-  search.log_bayes_factor = search.posterior.log_evidence - alone.log_evidence;
+  const std::vector<double>& best = search.posterior.modes.front().fit.maximum.point;
+  search.log_bayes_factor =
+      search.posterior.log_evidence - shared_noise_gain(model, options, best) - alone.log_evidence;
   return search;
 }
 

@@ -15,6 +15,8 @@ constexpr double kStepInCadences = 0.618;
 constexpr double kShortestStepDays = 0.5;
 // The step has doubled at this delay.
 constexpr double kStepDoublingDays = 300;
+// Where no seasons overlap, the likelihood has no narrow peaks.
+constexpr double kStepsApart = 3;
 constexpr double kFewestSteps = 16;
 
 // `slow` is the least amplitude of slow microlensing, and `slow_kept` the share kept of what an
@@ -93,13 +95,16 @@ std::vector<double> point_from_names(const Likelihood& likelihood, const NamedPo
 DelayScan scan_pair(LensModel& model, const NamedPoint& alone, Interval range) {
   const double finest =
       std::max(kShortestStepDays, kStepInCadences * cadence(image_times(model.magnitudes(), 0)));
+  const Overlap overlap(model.magnitudes(), {0, 1});
   const ScanPoints lanes(model, alone);
   DelayScan scan;
   std::vector<std::vector<double>> starts;
   std::vector<double> points;
   std::array<double, kLanes> heights{};
   for (double delay = range.low;;) {
-    const double step = std::min(finest * (1 + std::abs(delay) / kStepDoublingDays),
+    const double usual = finest * (1 + std::abs(delay) / kStepDoublingDays);
+    const bool apart = overlap.days(delay) + overlap.days(delay + 2 * kStepsApart * usual) == 0;
+    const double step = std::min(apart ? kStepsApart * usual : usual,
                                  std::max(range.width() / kFewestSteps, 1e-3));
     points.clear();
     for (const ScanLane& lane : kScanLanes) {

@@ -62,7 +62,7 @@ Interval blind_range(const Problem& problem, ImagePair pair) {
 }
 
 PairResult judge_posterior(const Problem& problem, ImagePair pair, const DelayDensity& density,
-                           const Estimate& delay, const ModelResult& model) {
+                           const Estimate& delay, const ModelResult& model, double log_bayes_factor) {
   PairResult result;
   result.pair = pair;
   result.delay = delay;
@@ -71,8 +71,13 @@ PairResult judge_posterior(const Problem& problem, ImagePair pair, const DelayDe
   const double log_mass = density.log_mass();
   for (const double value : density.log_density) result.log_density.push_back(value - log_mass);
   result.modes = find_modes(result.grid, result.log_density);
-  const auto verdict = problem.settings.get<VerdictOptions>();
+  auto verdict = problem.settings.get<VerdictOptions>();
+  // The source has a memory, so seasons that only just meet can still tie two images together.
+  if (log_bayes_factor >= verdict.decisive_log_evidence) verdict.min_overlap = 0;
   judge_pair(problem.lens, blind_range(problem, pair), verdict, result);
+  if (!(log_bayes_factor >= verdict.min_log_evidence)) {
+    demote(result, Status::unconstrained, "weak_evidence");
+  }
   if (noise_ratio(model, pair) > verdict.max_error_scale) {
     demote(result, Status::ambiguous, "poor_fit");
   }
@@ -105,9 +110,10 @@ void adopt_joint_fit(const Problem& problem, const ModelOptions& options, const 
       covariances.push_back(covariance(*draws, other));
     const ImagePair pair{fit.images[first], fit.images[second]};
     *std::ranges::find(result.pairs, pair, &PairResult::pair) = judge_posterior(
-        problem, pair, density_of_draws(*draws), estimate_from_draws(*draws), joint);
+        problem, pair, density_of_draws(*draws), estimate_from_draws(*draws), joint, fit.log_bayes_factor);
     ++draws;
   }
+  joint.arrays.set("auto/log_bayes_factor", fit.log_bayes_factor);
   joint.arrays.set("delay_covariance", covariances, {by_pair.size(), by_pair.size()});
   const auto is_member = [&](int image) { return std::ranges::count(fit.images, image) > 0; };
   std::erase_if(result.models,
@@ -131,10 +137,7 @@ MethodResult search_one_pair(const Problem& problem, const ModelOptions& model, 
                                          {pair.first, pair.second},
                                          draw_points(posterior, 0, options.draws, random), 1);
     PairResult result = judge_posterior(problem, pair, posterior.density,
-                                        posterior.density.estimate(options.trimmed), fit);
-    if (!(search.log_bayes_factor >= problem.settings.get<VerdictOptions>().min_log_evidence)) {
-      demote(result, Status::unconstrained, "weak_evidence");
-    }
+                                        posterior.density.estimate(options.trimmed), fit, search.log_bayes_factor);
     fit.arrays.set("auto/log_bayes_factor", search.log_bayes_factor);
     fit.arrays.set("delay_covariance", {result.delay.sd * result.delay.sd}, {1, 1});
     return {{std::move(result)}, {std::move(fit)}};
