@@ -1,6 +1,8 @@
 #include "io/result.h"
 
 #include <array>
+#include <cmath>
+#include <stdexcept>
 
 namespace lenslag {
 namespace {
@@ -10,13 +12,19 @@ std::vector<To> cast_all(const std::vector<From>& values) {
   return {values.begin(), values.end()};
 }
 
+// A record may come from a damaged file.
+int stored_integer(double value) {
+  if (!(std::abs(value) < 2e9)) throw std::out_of_range("a stored index is not an integer");
+  return static_cast<int>(value);
+}
+
 // Reads a flat array from the front.
 class ValueCursor {
  public:
   explicit ValueCursor(const std::vector<double>& values) : values_(values) {}
   bool done() const { return next_ == values_.size(); }
   double number() { return values_.at(next_++); }
-  int integer() { return static_cast<int>(number()); }
+  int integer() { return stored_integer(number()); }
   Estimate estimate() {
     return {number(), number(), number(), number(), number(), number(), number()};
   }
@@ -83,7 +91,8 @@ Record model_record(const ModelResult& model) {
 }
 
 ModelResult model_from_record(const Record& record) {
-  ModelResult model{cast_all<int>(record.values("images")), {}, record.nested("arrays")};
+  ModelResult model{{}, {}, record.nested("arrays")};
+  for (const double image : record.values("images")) model.images.push_back(stored_integer(image));
   ValueCursor s(record.values("summaries"));
   for (const std::string& name : record.text("names")) {
     model.parameters.push_back({name, s.estimate(), s.number(), s.number(), s.number()});

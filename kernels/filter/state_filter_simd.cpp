@@ -301,11 +301,9 @@ void filter_state_lanes(const PointTable& table, const MergedOrder& order, const
   if constexpr (kWidth == 1) {
     filter_pass(pass, shape);
   } else {
-    // A DRW with free noise, and in five bands; auto's model of one, two and four images in one
-    // band, and of two images in six.
+    // A DRW with free noise, and in five bands; auto's model of one, two and four images.
     filter_with_first_fit<FixedShape<0, 1, 0>, FixedShape<0, 5, 0>, FixedShape<0, 2, 1>,
-                          FixedShape<0, 4, 2>, FixedShape<0, 6, 4>, FixedShape<0, 9, 2>>(pass,
-                                                                                         shape);
+                          FixedShape<0, 4, 2>, FixedShape<0, 6, 4>>(pass, shape);
   }
 }
 

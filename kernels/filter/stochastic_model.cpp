@@ -14,6 +14,7 @@ namespace {
 using Role = Parameter::Role;
 
 constexpr double kYearDays = 365.25;
+constexpr double kColourDriftDays = 2000;
 
 }  // namespace
 
@@ -51,7 +52,15 @@ void StochasticModel::declare_microlensing(const Lens& lens) {
         log_parameter("fast_microlensing_tau", Role::microlensing, {10, 1000}, 100));
   }
   if (slow > 0) declare("slow_microlensing", {1e-4, 10}, 0.03);
-  system_.decay_rates.resize(system_.source_decays + fast);
+  // Slow microlensing is not quite alike in all bands. The source takes the first image's share.
+  if (slow > 1 && lens.bands.size() > 1) {
+    parameters_.push_back(log_parameter("colour_drift", Role::microlensing, {1e-4, 3}, 0.02));
+    colour_decays_ = lens.curves.size() - std::ranges::count(lens.curves, 0, &Curve::image);
+  }
+  fast_decays_ = fast;
+  LaneValues colour_rate;
+  colour_rate.fill(1 / kColourDriftDays);
+  system_.decay_rates.resize(system_.source_decays + fast + colour_decays_, colour_rate);
   system_.decay_variances.resize(system_.decay_rates.size());
   system_.walk_diffusions.resize(slow);
   system_.walk_lead_days = std::max(campaign(lens).width(), kYearDays);
@@ -116,9 +125,14 @@ void StochasticModel::set_coordinates(std::span<const LaneValues> coordinates,
     ++next;
   };
   take_decays(0, system_.source_decays);
-  take_decays(system_.source_decays, system_.decay_rates.size());
+  take_decays(system_.source_decays, system_.source_decays + fast_decays_);
   // The slow amplitude is the rms departure from a straight line after one year.
   for (LaneValues& q : system_.walk_diffusions) take_square(q, 3 / std::pow(kYearDays, 3));
+  if (colour_decays_ > 0) {
+    take_square(system_.decay_variances.back());
+    std::ranges::fill(std::span(system_.decay_variances).last(colour_decays_),
+                      system_.decay_variances.back());
+  }
   set_loadings(next);
   next += band_factors_;
   if (options_.error_scale) take_square(system_.variance_scale);
@@ -128,6 +142,7 @@ void StochasticModel::set_coordinates(std::span<const LaneValues> coordinates,
 
 void StochasticModel::set_loadings(const LaneValues* band_factors) {
   LaneValues* loading = system_.loadings.data();
+  std::size_t colour_state = system_.stationary_dimension() - colour_decays_;
   for (const auto& [image, band] : curves_) {
     LaneValues* decays = std::ranges::copy(source_->loading(band), loading).out;
     if (options_.fast_source) decays->fill(1);
@@ -137,9 +152,8 @@ void StochasticModel::set_loadings(const LaneValues* band_factors) {
     for (std::size_t l = 0; band > 0 && band_factors_ > 0 && l < kLanes; ++l) {
       share[l] *= band_factors[band - 1][l];
     }
-    if (system_.decay_rates.size() > system_.source_decays) {
-      decays[system_.source_decays + image] = share;
-    }
+    if (fast_decays_ > 0) decays[system_.source_decays + image] = share;
+    if (colour_decays_ > 0 && image > 0) loading[colour_state++].fill(1);
     if (!system_.walk_diffusions.empty()) {
       loading[system_.stationary_dimension() + 2 * image] = share;
     }

@@ -34,6 +34,8 @@ class StochasticModel {
   std::size_t source_parameters_ = 0;
   std::vector<Parameter> parameters_;
   std::vector<std::pair<int, int>> curves_;  // image and band
+  std::size_t fast_decays_ = 0;              // one an image
+  std::size_t colour_decays_ = 0;            // one for each of the last curves
   std::size_t band_factors_ = 0;
   std::vector<int> noise_groups_;
   std::vector<LaneValues> values_;

@@ -19,6 +19,8 @@ constexpr double kLeastRivalGain = 2;
 constexpr double kRivalGainMemory = 0.99;
 // A step in the curve this large says that the surface has changed, and may have new maxima.
 constexpr double kUpheaval = 40;
+// A climb that moves a coordinate this far has reached another maximum.
+constexpr double kLongMove = 1;
 
 // Follows the best maximum from one delay to the next, and stops now and then to look for others. A
 // rival that has overtaken it is followed back to where that happened.
@@ -42,6 +44,8 @@ class ProfileWalk {
         row(0)[0] = delays_[0];
       } else {
         improve(i, row(i - 1));
+        const auto near = [](double a, double b) { return std::abs(a - b) < kLongMove; };
+        if (!std::ranges::equal(row(i).subspan(1), row(i - 1).subspan(1), near)) follow_back(i);
         const double change = std::abs(profile_.log_likelihood[i] - profile_.log_likelihood[i - 1]);
         rival_gain_ = std::max(kLeastRivalGain, kRivalGainMemory * rival_gain_);
         if (std::isfinite(change)) rival_gain_ = std::max(rival_gain_, change);
@@ -73,6 +77,10 @@ class ProfileWalk {
     return gain;
   }
 
+  void follow_back(std::size_t i) {
+    while (i > 0 && improve(i - 1, row(i)) > kSameHeight) --i;
+  }
+
   // Returns the number of grid points until the next search.
   std::size_t search(std::size_t i) {
     const Maximum known{{row(i).begin(), row(i).end()}, profile_.log_likelihood[i], {}, true};
@@ -80,8 +88,7 @@ class ProfileWalk {
     for (const std::vector<double>& start : starts) {
       const double gain = improve(i, start);
       if (std::abs(gain) > kSameHeight) lead = std::min(lead, std::abs(gain));
-      if (gain <= kSameHeight) continue;
-      for (std::size_t j = i; j > 0 && improve(j - 1, row(j)) > kSameHeight;) --j;
+      if (gain > kSameHeight) follow_back(i);
     }
     const auto longest = static_cast<double>(rivals_->longest_pause());
     return static_cast<std::size_t>(std::clamp(lead / rival_gain_, longest / 32, longest));

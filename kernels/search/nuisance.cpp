@@ -28,6 +28,7 @@ constexpr NamedPrior kNamedPriors[] = {
     {"fast_microlensing_tau", 100, 0.8},
     {"fast_microlensing", 0.003, 1.8},
     {"slow_microlensing", 0.015, 1.8},
+    {"colour_drift", 0.02, 1.5},
     {"microlensing_ratio", 1, 0.4},
     {"error_scale", 1, 0.3},
     {"excess_noise", 0, 1.5},

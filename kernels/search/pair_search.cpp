@@ -35,6 +35,10 @@ ImagesAlone fit_images_alone(const Lens& magnitudes, ModelOptions options,
   options.outliers = options.shared_noise = false;
   ImagesAlone alone;
   NamedPoint precisions;
+  // The second image keeps the polynomial that it has in the pair.
+  options.curve_orders.insert(
+      options.curve_orders.begin(),
+      magnitudes.images[1] + "=" + std::to_string(options.microlensing_order));
   for (const int image : {0, 1}) {
     LensModel model(select_images(magnitudes, std::vector{image}), options,
                     LinearTreatment::integrate);

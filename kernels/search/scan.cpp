@@ -42,7 +42,8 @@ class ScanPoints {
  public:
   ScanPoints(const Likelihood& model, const NamedPoint& alone)
       : base_(point_from_names(model, alone)),
-        fast_timescale_(find_parameter(model, "fast_microlensing_tau")) {
+        fast_timescale_(find_parameter(model, "fast_microlensing_tau")),
+        colour_(find_parameter(model, "colour_drift")) {
     for (std::size_t k = 0; k < base_.size(); ++k) {
       const std::string& name = model.parameters()[k].name;
       if (name.starts_with("sigma")) sigmas_.push_back(k);
@@ -57,6 +58,7 @@ class ScanPoints {
     for (const std::size_t k : slow_) {
       point[k] = std::max(std::log(lane.slow), point[k] + std::log(lane.slow_kept));
     }
+    if (colour_ < point.size()) point[colour_] = std::log(2 * lane.slow);
     if (fast_.empty()) return point;
     const double timescale = lane.fast_timescale > 0 ? lane.fast_timescale : step / 2;
     const double log_sigma = sigmas_.empty() ? std::log(0.01) : base_[sigmas_.front()];
@@ -71,6 +73,7 @@ class ScanPoints {
  private:
   std::vector<double> base_;
   std::size_t fast_timescale_;
+  std::size_t colour_;
   std::vector<std::size_t> sigmas_;
   std::vector<std::size_t> slow_;
   std::vector<std::size_t> fast_;
@@ -104,8 +107,8 @@ DelayScan scan_pair(LensModel& model, const NamedPoint& alone, Interval range) {
   for (double delay = range.low;;) {
     const double usual = finest * (1 + std::abs(delay) / kStepDoublingDays);
     const bool apart = overlap.days(delay) + overlap.days(delay + 2 * kStepsApart * usual) == 0;
-    const double step = std::min(apart ? kStepsApart * usual : usual,
-                                 std::max(range.width() / kFewestSteps, 1e-3));
+    const double step =
+        std::min(apart ? kStepsApart * usual : usual, std::max(range.width() / kFewestSteps, 1e-3));
     points.clear();
     for (const ScanLane& lane : kScanLanes) {
       const std::vector<double> point = lanes.point(lane, delay, step);

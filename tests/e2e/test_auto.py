@@ -111,6 +111,12 @@ def test_a_useless_image_spoils_no_other_pair(lenslag):
         assert_recovered(row, truth)
 
 
+def test_strong_chromatic_microlensing_does_not_drive_the_fit_away(lenslag):
+    chromatic = {"slow_microlensing": "0.2:0.3", "microlensing_correlation": 0.8}
+    (row,) = fit_mocks(lenslag, 1, delays=30, seasons=4, bands="g,r,i", **chromatic)
+    assert_recovered(row, 30)
+
+
 def test_the_prior_and_the_thresholds_can_be_replaced(lenslag):
     prior = ["--set=auto.prior=normal", "--set=auto.prior_centres=33", "--set=auto.prior_scale=5"]
     (row,) = fit_mocks(lenslag, 1, *prior, images=2, magnitude="29:29", amplitude="0.01:0.01")

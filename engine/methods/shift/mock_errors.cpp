@@ -21,7 +21,7 @@ constexpr std::size_t kFewMocks = 30;          // their sd is then uncertain by 
 VerdictOptions mock_verdict_defaults() {
   VerdictOptions options;
   options.max_relative_sd = 0.5;
-  options.max_sd_days = 2;
+  options.precise_sd_days = 2;
   return options;
 }
 

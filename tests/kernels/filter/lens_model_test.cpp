@@ -54,10 +54,12 @@ class DenseLens {
     const long double lead = std::max(campaign(lens_).width(), 365.25);
     const long double diffusion =
         3 * std::pow(get("slow_microlensing" + suffix), 2) / std::pow(365.25L, 3);
-    return share(p) * share(q) *
-           (diffusion * (lead * s * t + s * s * (3 * t - s) / 6) +
-            std::pow(get("fast_microlensing" + suffix), 2) *
-                std::exp((s - t) / get("fast_microlensing_tau", 1)));
+    const double colour = p.image > 0 && p.band == q.band ? get("colour_drift") : 0;
+    return colour * colour * std::exp((s - t) / 2000) +
+           share(p) * share(q) *
+               (diffusion * (lead * s * t + s * s * (3 * t - s) / 6) +
+                std::pow(get("fast_microlensing" + suffix), 2) *
+                    std::exp((s - t) / get("fast_microlensing_tau", 1)));
   }
 
   long double covariance(std::size_t i, std::size_t j) const {
