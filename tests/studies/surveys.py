@@ -116,9 +116,10 @@ def quads(space: Workspace, lenses: int = 20) -> None:
         if (key := (row["lens"], row["image1"], row["image2"])) in alone
         and row["status"] == "accepted"
     ]
+    smaller = sum(ratio < 1 for ratio in ratios)
     print(
         f"in pairs: {len(alone)} accepted; joint sd over pairwise sd: median "
-        f"{statistics.median(ratios):.2f}, below 1 for {sum(r < 1 for r in ratios)} of {len(ratios)}"
+        f"{statistics.median(ratios):.2f}, below 1 for {smaller} of {len(ratios)}"
     )
 
 
