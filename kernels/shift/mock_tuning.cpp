@@ -16,7 +16,7 @@ constexpr int kAmplitudeRounds = 2;
 constexpr double kFastPeriodInKnotSteps = 2;  // the spline follows what is slower
 constexpr double kSharedLagInCadences = 1.5;
 constexpr double kSameNightDays = 0.5;
-constexpr double kMostFastShare = 0.75;      // of any curve's residual variance
+constexpr double kMostFastShare = 0.7;  // of any curve's residual variance: errs on the safe side
 constexpr Interval kVarianceSteps{0.1, 10};  // as factors, in one round
 
 struct FitStatistics {

@@ -3,7 +3,8 @@
 usage: curve_shifting.py published [ARGUMENT...]          the trial quad and four real lenses
        curve_shifting.py coverage PRESET [ARGUMENT...]    100 simulated lenses
 
-Further arguments go to `lenslag run`. It exits with 1 if a target is missed.
+Further arguments go to `lenslag run`, and any `--set simulate.KEY=VALUE` to `lenslag simulate` too.
+It exits with 1 if a target is missed.
 """
 
 import csv
@@ -21,7 +22,7 @@ PROGRAM = os.environ.get("LENSLAG", ROOT / "build/lenslag")
 SHARED = ROOT / os.environ.get("LENSLAG_SHARED", "../shared")
 REAL = ["HS2209.rdb", "J1001.rdb", "J1206.csv", "HE0435.rdb"]
 ALL_METHODS = "spline,regdiff,dispersion"
-SURVEY_SEED = 2013
+SURVEY_SEED = 2015
 
 
 def lenslag(*arguments):
@@ -71,7 +72,9 @@ def published(folder, arguments):
 def coverage(folder, arguments):
     preset, *arguments = arguments
     survey = folder / "survey"
-    lenslag("simulate", "--preset", preset, "--lenses", 100, "--seed", SURVEY_SEED, "-o", survey)
+    population = [f"--set={item}" for item in arguments if item.startswith("simulate.")]
+    population += ["--preset", preset, "--lenses", 100, "--seed", SURVEY_SEED]
+    lenslag("simulate", *population, "-o", survey)
     truth = by_pair(survey / "truth.csv")
     rows = measure([survey], ALL_METHODS, folder, arguments)
     met = True
