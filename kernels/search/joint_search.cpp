@@ -31,7 +31,9 @@ struct ImageGroup {
 
 std::optional<Placement> locate(const DelayDensity& density, double trimmed) {
   const Estimate estimate = density.estimate(trimmed);
-  if (!(estimate.sd <= std::clamp(kLocatedShare * std::abs(estimate.mean), kLocatedDays.low, kLocatedDays.high))) return {};
+  if (!(estimate.sd <=
+        std::clamp(kLocatedShare * std::abs(estimate.mean), kLocatedDays.low, kLocatedDays.high)))
+    return {};
   return Placement{density.peak(), estimate.sd};
 }
 
@@ -84,7 +86,8 @@ class JointSearch {
     NuisanceFit fit =
         marginalise(posterior, most_probable(posterior, start_of(group, images, model)), random_);
     const std::size_t size = model.dimension();
-    JointFit joint{images, fit.maximum, std::vector<double>(kLanes * kKeptSweeps * size), group.log_bayes_factor};
+    JointFit joint{images, fit.maximum, std::vector<double>(kLanes * kKeptSweeps * size),
+                   group.log_bayes_factor};
     RandomStream random = random_.child("chains");
     std::vector<double>& current = fit.lanes;
     auto heights = log_posteriors(model, images, current);
@@ -174,7 +177,9 @@ std::vector<JointFit> fit_jointly(const Lens& lens, std::vector<PairFinding> fin
         taken[seed.pair.second]) {
       continue;
     }
-    ImageGroup group{{{seed.pair.first, {0, place->sd}}, {seed.pair.second, *place}}, seed.best, seed.log_bayes_factor};
+    ImageGroup group{{{seed.pair.first, {0, place->sd}}, {seed.pair.second, *place}},
+                     seed.best,
+                     seed.log_bayes_factor};
     taken[seed.pair.first] = taken[seed.pair.second] = true;
     // Each image gets one try, through its strongest link to the group as it then stands.
     std::vector<bool> tried = taken;

@@ -27,7 +27,7 @@ struct JointOptions {
 struct JointFit {
   std::vector<int> images;  // sorted
   Maximum maximum;
-  std::vector<double> draws;  // kLanes chains, each by rows
+  std::vector<double> draws;    // kLanes chains, each by rows
   double log_bayes_factor = 0;  // of the weakest pair that ties the group together
 };
 

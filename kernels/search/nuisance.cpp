@@ -86,7 +86,8 @@ Maximum most_probable(NuisancePosterior& posterior, std::span<const double> star
                   {.fixed = posterior.delay_count(), .tolerance = 0.03, .max_iterations = 60});
 }
 
-NuisanceFit marginalise(NuisancePosterior& posterior, Maximum maximum, RandomStream random) {
+NuisanceFit marginalise(NuisancePosterior& posterior, Maximum maximum, RandomStream random,
+                        std::size_t effort) {
   const std::size_t size = posterior.dimension();
   const auto free = static_cast<Eigen::Index>(size - posterior.delay_count());
   const std::vector<double> covariance = covariance_at(posterior, maximum);
@@ -94,7 +95,7 @@ NuisanceFit marginalise(NuisancePosterior& posterior, Maximum maximum, RandomStr
       Eigen::Map<const Eigen::MatrixXd>(covariance.data(), free, free).llt().matrixL();
   const double log_volume = (kProposalScale * factor.diagonal()).array().log().sum();
 
-  const std::size_t count = kDrawsPerCoordinate * static_cast<std::size_t>(free);
+  const std::size_t count = effort * kDrawsPerCoordinate * static_cast<std::size_t>(free);
   std::vector<double> points;
   std::vector<double> log_proposals;
   Eigen::VectorXd noise(free);
@@ -120,7 +121,8 @@ NuisanceFit marginalise(NuisancePosterior& posterior, Maximum maximum, RandomStr
   for (double& weight : weights) weight = std::min(weight, cap);
   const double total = log_sum_exp(weights);
   for (double& weight : weights) weight = std::exp(weight - total);
-  return {std::move(maximum), total - std::log(count), resample_rows(points, weights, kKeptDraws),
+  return {std::move(maximum), total - std::log(count),
+          resample_rows(points, weights, effort * kKeptDraws),
           resample_rows(points, weights, kLanes)};
 }
 

@@ -35,8 +35,9 @@ struct NuisanceFit {
 Maximum most_probable(NuisancePosterior& posterior, std::span<const double> start);
 
 // By importance sampling about the maximum. The same stream gives the same random numbers, so that
-// their noise cancels between modes.
-NuisanceFit marginalise(NuisancePosterior& posterior, Maximum maximum, RandomStream random);
+// their noise cancels between modes. `effort` multiplies the number of proposals and draws.
+NuisanceFit marginalise(NuisancePosterior& posterior, Maximum maximum, RandomStream random,
+                        std::size_t effort = 1);
 
 // The index of a coordinate, or the dimension if there is none of that name.
 std::size_t find_parameter(const Likelihood& likelihood, const std::string& name);

@@ -9,6 +9,7 @@ namespace lenslag {
 namespace {
 
 constexpr double kLeastUsefulOverlap = 0.1;  // of the shorter image's campaign
+constexpr std::size_t kEffortForStoredDraws = 6;
 constexpr double kStrongMicrolensing = 2;
 
 struct ImagesAlone {
@@ -74,7 +75,9 @@ PairSearch search_pair(LensModel& model, const ModelOptions& options, Interval r
   scan.log_prior = log_prior;
   NuisancePosterior posterior(model);
   PairSearch search{refine_scan(posterior, scan, random), 0};
-  const std::vector<double>& best = search.posterior.modes.front().fit.maximum.point;
+  NuisanceFit& fit = search.posterior.modes.front().fit;
+  fit = marginalise(posterior, fit.maximum, random, kEffortForStoredDraws);
+  const std::vector<double>& best = fit.maximum.point;
   search.log_bayes_factor =
       search.posterior.log_evidence - shared_noise_gain(model, options, best) - alone.log_evidence;
   return search;
