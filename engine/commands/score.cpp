@@ -77,7 +77,7 @@ Table groups_table(const std::vector<PairGroup>& groups, const Settings& setting
 }
 
 std::string scored_method(const Invocation& invocation, const RunInfo& info) {
-  const std::string method = invocation.value("--method", info.methods.at(0));
+  std::string method = invocation.value("--method", info.methods.at(0));
   const std::string all = fmt::format("{}", fmt::join(info.methods, ", "));
   if (std::ranges::count(info.methods, method) == 0) {
     throw UsageError(fmt::format("the run has no method '{}'; it has {}", method, all));
