@@ -16,7 +16,7 @@ SHARED = ROOT / os.environ.get("LENSLAG_SHARED", "../shared")
 
 @dataclass
 class Fit:
-    """One model's arrays, and by parameter its [chain, draw] draws and R-hat, bulk and tail ESS."""
+    """A model's chain arrays, and by parameter its draws and its R-hat, bulk and tail ESS."""
 
     arrays: dict
     draws: dict
@@ -56,6 +56,7 @@ def run(source, output, method, options):
 def read_fits(path):
     """The first model of each lens, by the lens's name."""
     with h5py.File(path) as file:
+        names = file["arrays/name"].asstr()[:]
 
         def rows(column, index):
             return slice(*file[column][index])
@@ -69,8 +70,8 @@ def read_fits(path):
         fits = {}
         for lens, name in enumerate(file["lenses/name"].asstr()):
             model = rows("fits/models", rows("lenses/fits", lens).start).start
-            names = file["arrays/name"].asstr()
-            arrays = {names[i]: read_array(i) for i in range(*file["models/arrays"][model])}
+            wanted = [i for i in range(*file["models/arrays"][model]) if "chains/" in names[i]]
+            arrays = {names[i]: read_array(i) for i in wanted}
             own = rows("models/parameters", model)
             figures = [file[f"parameters/{key}"][own] for key in ("rhat", "ess_bulk", "ess_tail")]
             parameters = arrays["chains/parameters"]

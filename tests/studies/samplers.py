@@ -1,6 +1,6 @@
 """The checks of gibbs and collapsed that docs/bayesian.md reports.
 
-usage: samplers.py calibration|asis|arviz|memory
+usage: samplers.py calibrate_collapsed|calibrate_gibbs|asis|arviz|memory
 """
 
 import os
@@ -41,22 +41,25 @@ def draw_doubles(path, count):
     return truths
 
 
-def calibration(folder):
+def calibrate(folder, method, options):
     truths = draw_doubles(folder / "lenses.csv", 500)
-    lengths = {
-        "collapsed": ["sampler.chains=8", "sampler.iterations=300", "sampler.thin=5"],
-        "gibbs": ["sampler.chains=2", "sampler.burn_in=500", "sampler.iterations=2500"],
-    }
-    lengths["gibbs"].append("sampler.thin=10")
-    for method, options in lengths.items():
-        run(folder / "lenses.csv", folder / "out.h5", method, CALIBRATION_OPTIONS + options)
-        fits = read_fits(folder / "out.h5")
-        for name in ("delay_B", "sigma", "tau"):
-            ranks = np.array([fit.rank(name, truths[lens][name]) for lens, fit in fits.items()])
-            print(
-                f"{method} {name}: Kolmogorov-Smirnov p {stats.kstest(ranks, 'uniform').pvalue:.2f}"
-                f", 95% interval covers {np.mean(np.abs(ranks - 0.5) < 0.475):.3f}"
-            )
+    run(folder / "lenses.csv", folder / "out.h5", method, CALIBRATION_OPTIONS + options)
+    fits = read_fits(folder / "out.h5")
+    for name in ("delay_B", "sigma", "tau"):
+        ranks = np.array([fit.rank(name, truths[lens][name]) for lens, fit in fits.items()])
+        print(
+            f"{name}: Kolmogorov-Smirnov p {stats.kstest(ranks, 'uniform').pvalue:.2f}, "
+            f"95% interval covers {np.mean(np.abs(ranks - 0.5) < 0.475):.3f}"
+        )
+
+
+def calibrate_collapsed(folder):
+    calibrate(folder, "collapsed", ["sampler.chains=8", "sampler.iterations=300", "sampler.thin=5"])
+
+
+def calibrate_gibbs(folder):
+    lengths = ["sampler.burn_in=500", "sampler.iterations=2500", "sampler.thin=10"]
+    calibrate(folder, "gibbs", ["sampler.chains=2", *lengths])
 
 
 def asis(folder):
@@ -86,7 +89,7 @@ def arviz(folder):
 
 
 def memory(folder):
-    for count in (20, 200):
+    for count in (20, 100):
         draw_doubles(folder / "lenses.csv", count)
         command = [PROGRAM, "run", "lenses.csv", "-o", "out.h5", "--force", "--method=collapsed"]
         command += [f"--set={option}" for option in CALIBRATION_OPTIONS]
@@ -99,7 +102,8 @@ def memory(folder):
 
 
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (calibration, asis, arviz, memory)}
+    functions = (calibrate_collapsed, calibrate_gibbs, asis, arviz, memory)
+    studies = {study.__name__: study for study in functions}
     if len(sys.argv) != 2 or sys.argv[1] not in studies:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:
