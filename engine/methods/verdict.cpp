@@ -59,7 +59,9 @@ void judge_pair(const Lens& lens, Interval range, const VerdictOptions& options,
   if (result.modes.empty()) return demote(result, Status::unconstrained, "no_mode");
 
   const DelayMode& main = result.modes.front();
-  const double widest = std::min(options.max_sd_days, std::max(options.precise_sd_days, options.max_relative_sd * std::abs(main.delay)));
+  const double widest =
+      std::min(options.max_sd_days,
+               std::max(options.precise_sd_days, options.max_relative_sd * std::abs(main.delay)));
   if (main.margin) demote(result, Status::ambiguous, "margin");
   if (main.overlap < options.min_overlap) demote(result, Status::ambiguous, "low_overlap");
   if (at_edge(main)) demote(result, Status::ambiguous, "range_edge");

@@ -15,8 +15,8 @@ struct CleanedLens {
   std::vector<double> surprises;
 };
 
-// Converts to magnitudes and widens the errors of outliers, as the options say. Each curve is judged
-// alone, so that cleaning favours no delay.
+// Converts to magnitudes and widens the errors of outliers, as the options say. Each curve is
+// judged alone, so that cleaning favours no delay.
 CleanedLens clean_curves(const Lens& lens, const ModelOptions& options);
 
 }  // namespace lenslag

@@ -63,7 +63,8 @@ class DenseSystem {
 
   // Walks start at the first observation, however early the first query is.
   void start_walks(std::span<const StateEvent> events) {
-    const auto first = std::ranges::find_if(events, [](const StateEvent& e) { return e.curve >= 0; });
+    const auto first =
+        std::ranges::find_if(events, [](const StateEvent& e) { return e.curve >= 0; });
     if (first != events.end()) walks_begin_ = first->time;
   }
 

@@ -115,17 +115,17 @@ def scale(_: int) -> None:
         )
 
 
-def crowd(_: int) -> None:
+def crowd(repeats: int) -> None:
     """64 ranks on however few cores, and the rate at which their master answers."""
-    simulate("m", 10_000, *TINY_LENSES)
-    simulate("one", 1)
-    for name, options in (("one", ["--method=profile"]), ("m", TINY_FIT)):
+    simulate("m", lenses := repeats or 10_000, *TINY_LENSES)
+    simulate("one", 1, "images=2")
+    for name, options in (("one", ["--method=profile", "--step=0.5"]), ("m", TINY_FIT)):
         call("run", name, "-o", "1.h5", *options, "--force")
         log = call("run", name, "-o", "64.h5", *options, "--force", "-v", ranks=64)
         check_same("1.h5", "64.h5")
     requests, seconds = figures("dispatch: # requests in # s", log)
     print("64 ranks give the bytes of one, for a lens and for a catalog")
-    print(f"{requests / seconds:.0f} requests and {10_000 / seconds:.0f} lenses a second")
+    print(f"{requests / seconds:.0f} requests and {lenses / seconds:.0f} lenses a second")
 
 
 def kill_once(draw: random.Random, options: list[str], seconds: float) -> tuple[str, str, int]:

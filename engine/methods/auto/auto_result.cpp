@@ -62,7 +62,8 @@ Interval blind_range(const Problem& problem, ImagePair pair) {
 }
 
 PairResult judge_posterior(const Problem& problem, ImagePair pair, const DelayDensity& density,
-                           const Estimate& delay, const ModelResult& model, double log_bayes_factor) {
+                           const Estimate& delay, const ModelResult& model,
+                           double log_bayes_factor) {
   PairResult result;
   result.pair = pair;
   result.delay = delay;
@@ -109,8 +110,9 @@ void adopt_joint_fit(const Problem& problem, const ModelOptions& options, const 
     for (const std::vector<double>& other : by_pair)
       covariances.push_back(covariance(*draws, other));
     const ImagePair pair{fit.images[first], fit.images[second]};
-    *std::ranges::find(result.pairs, pair, &PairResult::pair) = judge_posterior(
-        problem, pair, density_of_draws(*draws), estimate_from_draws(*draws), joint, fit.log_bayes_factor);
+    *std::ranges::find(result.pairs, pair, &PairResult::pair) =
+        judge_posterior(problem, pair, density_of_draws(*draws), estimate_from_draws(*draws), joint,
+                        fit.log_bayes_factor);
     ++draws;
   }
   joint.arrays.set("auto/log_bayes_factor", fit.log_bayes_factor);
@@ -136,8 +138,9 @@ MethodResult search_one_pair(const Problem& problem, const ModelOptions& model, 
     ModelResult fit = describe_posterior(likelihood, posterior.modes.front().fit.maximum,
                                          {pair.first, pair.second},
                                          draw_points(posterior, 0, options.draws, random), 1);
-    PairResult result = judge_posterior(problem, pair, posterior.density,
-                                        posterior.density.estimate(options.trimmed), fit, search.log_bayes_factor);
+    PairResult result =
+        judge_posterior(problem, pair, posterior.density,
+                        posterior.density.estimate(options.trimmed), fit, search.log_bayes_factor);
     fit.arrays.set("auto/log_bayes_factor", search.log_bayes_factor);
     fit.arrays.set("delay_covariance", {result.delay.sd * result.delay.sd}, {1, 1});
     return {{std::move(result)}, {std::move(fit)}};

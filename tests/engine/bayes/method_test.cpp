@@ -103,6 +103,19 @@ TEST(ChainMethods, PureNoiseIsNoMeasurement) {
   }
 }
 
+TEST(ChainMethods, NoiseSharedAtAnEpochIsNoDelayOfZero) {
+  Lens lens = drw_lens({.sigmas = {0.003}}, RandomStream(6));
+  RandomStream random(7);
+  for (std::size_t i = 0; i < lens.curves[0].size(); ++i) {
+    const double calibration = 0.05 * random.normal();
+    for (Curve& curve : lens.curves) curve.value[i] += calibration;
+  }
+  const PairResult pair = sample("collapsed", lens, {{"delay.range", "-30:30"}}).pairs.at(0);
+  EXPECT_NEAR(pair.peak, 0, 0.5);
+  EXPECT_NE(pair.status, Status::accepted);
+  EXPECT_THAT(pair.flags, Contains("zero_delay"));
+}
+
 TEST(ChainMethods, TheZeroOfTheCalendarDoesNotMatter) {
   const Lens lens = drw_lens({}, RandomStream(2));
   Lens julian = lens;
