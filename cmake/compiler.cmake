@@ -12,6 +12,8 @@ set(LENSLAG_SIMD_OPTIONS -O3 -ffp-contract=fast)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # By default GCC stops short of unrolling the loops over a filter's state.
   list(APPEND LENSLAG_SIMD_OPTIONS --param=max-completely-peeled-insns=2000)
+  # It would also turn a copy of a few vectors into a slow string instruction.
+  list(APPEND LENSLAG_SIMD_OPTIONS -fno-tree-loop-distribute-patterns)
 endif()
 
 add_compile_options(-Wall -Wextra -Wshadow -Wpedantic -fno-math-errno)

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "config/options/mocks.h"
 #include "config/options/model.h"
 
 namespace lenslag {
@@ -29,6 +30,12 @@ const Method& find_method(const std::string& name) {
                      nearest_name(name, method_names()) + "'?");
   }
   return *found->second;
+}
+
+const Method& find_run_method(const std::string& name, const Settings& settings) {
+  const std::string calibrated = name + "+mocks";
+  const bool wanted = settings.is_set("mocks.count") && settings.get<MockOptions>().count > 0;
+  return find_method(wanted && method_registry().contains(calibrated) ? calibrated : name);
 }
 
 std::vector<std::string> method_names() {

@@ -54,6 +54,8 @@ class Method {
 bool register_method(const std::string& name, std::unique_ptr<Method> method);
 // Throws UsageError, naming the nearest method.
 const Method& find_method(const std::string& name);
+// As find_method, but gives "NAME+mocks" where that exists and the user has asked for mocks.
+const Method& find_run_method(const std::string& name, const Settings& settings);
 std::vector<std::string> method_names();
 
 // Runs every stage on the calling thread.

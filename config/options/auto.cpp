@@ -24,7 +24,7 @@ void declare_options(OptionTable& table, AutoOptions& options) {
 ModelOptions auto_model_defaults() {
   ModelOptions options;
   options.band_coupling = BandCoupling::simple;
-  options.fast_source = true;
+  options.fast_source = options.smooth_source = true;
   options.microlensing_order = 0;
   options.slow_microlensing = true;
   options.fast_microlensing = true;

@@ -30,6 +30,8 @@ void declare_options(OptionTable& table, ModelOptions& options) {
   table.choice("model.band_coupling", options.band_coupling, {"full", "simple"},
                "free parameters for every band and pair of bands, or a few for all");
   table.add("model.fast_source", options.fast_source, "add a second, fast DRW to the source");
+  table.add("model.smooth_source", options.smooth_source,
+            "add an integrated random walk to the source");
   table.add("model.order", options.microlensing_order, kPolynomialOrders,
             "order of the microlensing polynomial on each image but the first");
   table.add("model.curve_orders", options.curve_orders,

@@ -6,7 +6,6 @@
 #include <filesystem>
 #include <random>
 
-#include "engine/methods/shift/comparison.h"
 #include "engine/run/plan.h"
 #include "engine/run/signals.h"
 #include "engine/run/worker.h"

@@ -12,45 +12,71 @@ namespace {
 
 using namespace lane_math;
 
+constexpr std::size_t kLead = 3;
+constexpr std::size_t kChunk = 64;
+
 // The state's variance is kept as a ratio, spread / determinant. That takes the division out of the
 // recursion, and the denominator is the running product of the innovation variances.
 template <std::size_t kSeries, class Point>
-void drw_turn(const PointTable& table, const MergedOrder& order, Vector rate, Vector stationary,
-              FilterSums& sums, std::size_t lane) {
+void drw_turn(const PointTable& table, const MergedOrder& order, const LaneValues& rate,
+              const LaneValues& variance, FilterSums& sums, std::size_t lane) {
+  // Loaded here: GCC does not clear the wide registers after a function that takes vectors, and on
+  // Intel CPUs all scalar code then runs at half speed.
+  const Vector stationary = load(variance, lane);
+  const Vector minus_rate = hn::Neg(load(rate, lane));
   constexpr std::size_t kSums = packed(kSeries, 0);
   Vector mean[kSeries];
   Vector gram[kSums];
   for (Vector& entry : mean) entry = all(0);
   for (Vector& entry : gram) entry = all(0);
+  const double* variances = table.variance.data();
+  const double* series = table.series.data();
   ScaledProduct determinant;
   Vector spread = stationary;
-  const Vector minus_rate = hn::Neg(rate);
   const Vector minus_stationary = hn::Neg(stationary);
 
-  for (std::size_t i = 0; i < table.points; ++i) {
-    const Point point(order, i, lane);
-    const Vector loss = exp_minus_one(minus_rate * point.step());
-    const Vector decay = loss + all(1);
-    const Vector drive = hn::MulAdd(loss, decay, loss) * minus_stationary;
-    const Vector noise = point.field(table.variance.data());
-    const Vector before = determinant.mantissa;
-    spread = hn::MulAdd(decay * decay, spread, drive * before);
-    determinant.mantissa = hn::MulAdd(noise, before, spread);
-    spread = spread * noise;
-    const Vector precision = before / determinant.mantissa;
-    const Vector noise_share = noise * precision;
-
-    Vector innovation[kSeries];
-    for (std::size_t a = 0; a < kSeries; ++a) {
-      const Vector value = point.field(table.series.data() + a, kSeries);
-      innovation[a] = hn::NegMulAdd(decay, mean[a], value);
-      mean[a] = hn::NegMulAdd(noise_share, innovation[a], value);
-      const Vector weighted = innovation[a] * precision;
-      for (std::size_t b = 0; b <= a; ++b) {
-        gram[packed(a, b)] = hn::MulAdd(weighted, innovation[b], gram[packed(a, b)]);
-      }
+  // From a step to its sums is a chain of 100 cycles, too long for a core to overlap by itself. So
+  // a chunk of points goes through short loops.
+  Vector decays[kChunk];
+  Vector drives[kChunk];
+  Vector precisions[kChunk];
+  for (std::size_t begin = 0; begin < table.points; begin += kChunk) {
+    const std::size_t count = std::min(kChunk, table.points - begin);
+    for (std::size_t i = 0; i < count; ++i) {
+      const Vector loss = exp_minus_one(minus_rate * Point(order, begin + i, lane).step());
+      decays[i] = loss + all(1);
+      drives[i] = hn::MulAdd(loss, decays[i], loss) * minus_stationary;
     }
-    if (i % ScaledProduct::kFactorsPerRescale == 0) spread = spread * determinant.rescale();
+    const auto find_gain = [&](std::size_t i) HWY_ATTR {
+      const Vector noise = Point(order, begin + i, lane).field(variances);
+      const Vector before = determinant.mantissa;
+      spread = hn::MulAdd(decays[i] * decays[i], spread, drives[i] * before);
+      determinant.mantissa = hn::MulAdd(noise, before, spread);
+      spread = spread * noise;
+      precisions[i] = before / determinant.mantissa;
+      drives[i] = noise;
+      if (i % ScaledProduct::kFactorsPerRescale == 0) spread = spread * determinant.rescale();
+    };
+    const auto add_to_sums = [&](std::size_t i) HWY_ATTR {
+      const Point point(order, begin + i, lane);
+      Vector innovation[kSeries];
+      for (std::size_t a = 0; a < kSeries; ++a) {
+        const Vector value = point.field(series + a, kSeries);
+        innovation[a] = hn::NegMulAdd(decays[i], mean[a], value);
+        const Vector weighted = innovation[a] * precisions[i];
+        mean[a] = hn::NegMulAdd(drives[i], weighted, value);
+        for (std::size_t b = 0; b <= a; ++b) {
+          gram[packed(a, b)] = hn::MulAdd(weighted, innovation[b], gram[packed(a, b)]);
+        }
+      }
+    };
+    std::size_t i = 0;
+    for (; i < std::min(kLead, count); ++i) find_gain(i);
+    for (; i < count; ++i) {
+      find_gain(i);
+      add_to_sums(i - kLead);
+    }
+    for (i -= std::min(kLead, count); i < count; ++i) add_to_sums(i);
   }
   determinant.store_log(sums.log_determinant, lane);
   for (std::size_t k = 0; k < kSums; ++k) store(gram[k], sums.gram[k], lane);
@@ -64,7 +90,7 @@ void drw_pass(const PointTable& table, const MergedOrder& order, const LaneValue
   }
   const auto turn = order.shared ? drw_turn<kSeries, SharedPoint> : drw_turn<kSeries, LanePoint>;
   for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
-    turn(table, order, load(rate, lane), load(variance, lane), sums, lane);
+    turn(table, order, rate, variance, sums, lane);
   }
 }
 

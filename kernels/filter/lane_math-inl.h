@@ -37,7 +37,8 @@ HWY_INLINE void store(Vector vector, LaneValues& values, std::size_t lane) {
 // exactly -1 far out, so that a long gap leaves no slow subnormal numbers in the state.
 HWY_INLINE Vector exp_minus_one(Vector x) {
   // Most steps are short against the timescale, and then a short series is exact.
-  if (HWY_LIKELY(hn::AllTrue(Tag(), x > all(-0.06)))) {
+  const auto is_short = x > all(-0.06);
+  if (HWY_LIKELY(hn::AllTrue(Tag(), is_short))) {
     const Vector x2 = x * x;
     const Vector even = hn::MulAdd(
         x2, hn::MulAdd(x2, hn::MulAdd(x2, all(1.0 / 40320), all(1.0 / 720)), all(1.0 / 24)),
@@ -55,8 +56,10 @@ HWY_INLINE Vector exp_minus_one(Vector x) {
   const Vector r2 = r * r;
   Vector even = hn::MulAdd(r2, all(1.0 / 479001600), all(1.0 / 3628800));
   Vector odd = hn::MulAdd(r2, all(1.0 / 39916800), all(1.0 / 362880));
-  even = hn::MulAdd(r2, even, all(1.0 / 40320));
-  odd = hn::MulAdd(r2, odd, all(1.0 / 5040));
+  // A short step keeps the short series, so that its bits do not depend on the other lanes.
+  const Vector tail = hn::IfThenZeroElse(is_short, r2);
+  even = hn::MulAdd(tail, even, all(1.0 / 40320));
+  odd = hn::MulAdd(tail, odd, all(1.0 / 5040));
   even = hn::MulAdd(r2, even, all(1.0 / 720));
   odd = hn::MulAdd(r2, odd, all(1.0 / 120));
   even = hn::MulAdd(r2, even, all(1.0 / 24));

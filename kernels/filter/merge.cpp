@@ -1,7 +1,6 @@
 #include "kernels/filter/merge.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace lenslag {
 namespace {
@@ -14,15 +13,19 @@ class MergeCursor {
         second_(table.image_rows[1] + place - first_) {}
 
   // Which curve comes next is a coin toss, so there is no branch to mispredict.
-  void take(const double* time, double delay, std::uint32_t& row, double& now) {
+  void take(const double* time, double delay, std::uint32_t& row, double& step) {
     const double a = time[first_];
     const double b = time[second_] - delay;
     const std::size_t second_is_next = b < a;
-    now = std::min(a, b);
+    const double now = std::min(a, b);
+    step = now - last_time;
+    last_time = now;
     row = static_cast<std::uint32_t>(first_ + (-second_is_next & (second_ - first_)));
     first_ += 1 - second_is_next;
     second_ += second_is_next;
   }
+
+  double last_time = 0;
 
  private:
   static std::size_t points_of_first(const PointTable& table, double delay, std::size_t place) {
@@ -56,7 +59,8 @@ void merge_two(const PointTable& table, double delay, MergedOrder& order) {
     late.take(time, delay, rows[i + 2 * third], steps[i + 2 * third]);
   }
   for (std::size_t i = 3 * third; i < table.points; ++i) late.take(time, delay, rows[i], steps[i]);
-  std::adjacent_difference(steps, steps + table.points, steps);
+  steps[third] -= early.last_time;
+  steps[2 * third] -= middle.last_time;
   steps[0] = 0;
 }
 

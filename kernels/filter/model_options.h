@@ -29,7 +29,8 @@ enum class FluxConversion {
 struct ModelOptions {
   CarmaOrder carma;
   BandCoupling band_coupling = BandCoupling::full;
-  bool fast_source = false;  // a second DRW with a short timescale
+  bool fast_source = false;    // a second DRW with a short timescale
+  bool smooth_source = false;  // an integrated random walk
 
   int microlensing_order = 3;             // of the polynomial on each image but the first
   std::vector<std::string> curve_orders;  // exceptions, as "IMAGE=ORDER" or "IMAGE/BAND=ORDER"

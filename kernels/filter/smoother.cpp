@@ -58,6 +58,11 @@ class DenseSystem {
       for (Index k = 0; k < source_; ++k) loadings(k, band) = system_.source->loading(band)[k][0];
     }
     loadings.middleRows(source_, static_cast<Index>(system_.source_decays)).setOnes();
+    const std::size_t walks = system_.walk_diffusions.size();
+    for (std::size_t i = 0; i < bands * walks; ++i) {
+      loadings(static_cast<Index>(system_.stationary_dimension() + 2 * (i % walks)),
+               static_cast<Index>(i / walks)) = system_.source_walks[i][0];
+    }
     return loadings;
   }
 

@@ -78,6 +78,7 @@ class SharedObservation {
   HWY_INLINE Vector stationary_cross(std::size_t k) const {
     return load(pass_.scratch.stationary_loadings[first_ + k], lane_);
   }
+  HWY_INLINE Vector loading(std::size_t k) const { return load(loadings_[k], lane_); }
   HWY_INLINE Vector noise() const {
     const int group = static_cast<int>(pass_.table.noise_group[row_]);
     return hn::MulAdd(load(pass_.system.variance_scale, lane_), all(pass_.table.variance[row_]),
@@ -85,7 +86,7 @@ class SharedObservation {
   }
   template <class Visit>
   HWY_INLINE void for_loadings(Visit visit) const {
-    for (const std::size_t k : states_) visit(k, load(loadings_[k], lane_));
+    for (const std::size_t k : states_) visit(k, loading(k));
   }
 
  private:
@@ -117,6 +118,7 @@ class LaneObservation {
   HWY_INLINE Vector stationary_cross(std::size_t k) const {
     return of_curve(pass_.scratch.stationary_loadings, k);
   }
+  HWY_INLINE Vector loading(std::size_t k) const { return loadings_[k]; }
   HWY_INLINE Vector noise() const {
     const IndexVector groups = lane_offsets(point_.field(pass_.table.noise_group.data()), 1, lane_);
     return hn::MulAdd(load(pass_.system.variance_scale, lane_),
@@ -153,6 +155,10 @@ HWY_NOINLINE void filter_chunk(const Pass& pass, Shape shape, std::size_t begin,
       return 2 * Shape::size + Memory::spare_vectors(Shape::dense, Shape::size);
     return std::size_t{1};
   }();
+  constexpr bool kVisitsAll = [] {
+    if constexpr (Shape::kFixed) return Shape::dense == 0 && Shape::walks > 0 && Shape::size <= 8;
+    return false;
+  }();
   Vector local[kLocalVectors];
   Vector* cross = Shape::kFixed ? local : memory.cross;
   Vector* gain = cross + size;
@@ -180,26 +186,44 @@ HWY_NOINLINE void filter_chunk(const Pass& pass, Shape shape, std::size_t begin,
     }
     const Vector step = load(*steps++, lane);
     recursion.propagate(step, diffusion);
-    for (std::size_t a = 0; a < width; ++a) {
-      Vector* mean = memory.means + a * size;
-      const Vector innovation = memory.innovations[a];
-      recursion.advance(mean, size, step, [&](std::size_t k) HWY_ATTR {
-        return hn::MulAdd(gain[k], innovation, mean[k]);
-      });
-    }
 
     const Observation observation(pass, i, lane, size,
                                   memory.spare + Memory::spare_vectors(shape.dense, size) - size);
+    // In a small model a few products with zero cost less than looking up which states a curve
+    // shows.
+    const auto for_loadings = [&](auto visit) HWY_ATTR {
+      if constexpr (kVisitsAll) {
+        HWY_UNROLL(8)
+        for (std::size_t n = 0; n < Shape::diagonal + Shape::walks; ++n) {
+          const std::size_t k = n < Shape::diagonal ? n : 2 * n - Shape::diagonal;
+          visit(k, observation.loading(k));
+        }
+      } else {
+        observation.for_loadings(visit);
+      }
+    };
+    for (std::size_t a = 0; a < width; ++a) {
+      Vector* mean = memory.means + a * size;
+      const Vector last = memory.innovations[a];
+      recursion.advance(mean, size, step,
+                        [&](std::size_t k) HWY_ATTR { return hn::MulAdd(gain[k], last, mean[k]); });
+      Vector innovation = observation.value(a);
+      for_loadings([&](std::size_t k, Vector loading)
+                       HWY_ATTR { innovation = hn::NegMulAdd(loading, mean[k], innovation); });
+      memory.innovations[a] = innovation;
+    }
+
     for (std::size_t k = 0; k < size; ++k) cross[k] = observation.stationary_cross(k);
-    observation.for_loadings([&](std::size_t k, Vector loading) HWY_ATTR {
+    for_loadings([&](std::size_t k, Vector loading) HWY_ATTR {
       for (std::size_t j = 0; j < size; ++j) {
-        cross[j] = hn::MulAdd(memory.departure[entries[k * size + j]], loading, cross[j]);
+        const std::size_t entry = kVisitsAll ? packed(k, j) : entries[k * size + j];
+        cross[j] = hn::MulAdd(memory.departure[entry], loading, cross[j]);
       }
     });
     for (std::size_t k = 0; Shape::kFixed && k < size; ++k) memory.cross[k] = cross[k];
     Vector variance = observation.noise();
-    observation.for_loadings([&](std::size_t k, Vector loading) HWY_ATTR {
-      variance = hn::MulAdd(memory.cross[k], loading, variance);
+    for_loadings([&](std::size_t k, Vector loading) HWY_ATTR {
+      variance = hn::MulAdd(kVisitsAll ? cross[k] : memory.cross[k], loading, variance);
     });
     // A variance that rounding has made negative must spoil the likelihood, not cancel another.
     determinant.mantissa = determinant.mantissa * hn::Max(variance, all(0));
@@ -209,13 +233,7 @@ HWY_NOINLINE void filter_chunk(const Pass& pass, Shape shape, std::size_t begin,
 
     Vector* sum = memory.gram;
     for (std::size_t a = 0; a < width; ++a) {
-      const Vector* mean = memory.means + a * size;
-      Vector innovation = observation.value(a);
-      observation.for_loadings([&](std::size_t k, Vector loading) HWY_ATTR {
-        innovation = hn::NegMulAdd(loading, mean[k], innovation);
-      });
-      memory.innovations[a] = innovation;
-      const Vector weighted = innovation * precision;
+      const Vector weighted = memory.innovations[a] * precision;
       for (std::size_t b = 0; b <= a; ++b, ++sum) {
         *sum = hn::MulAdd(weighted, memory.innovations[b], *sum);
       }

@@ -20,6 +20,7 @@ struct StateSpace {
   // A level starts at zero; its slope has been wandering for `walk_lead_days` by then.
   std::vector<LaneValues> walk_diffusions;
   double walk_lead_days = 0;
+  std::vector<LaneValues> source_walks;  // by band, how much of each walk is the source's
 
   // What each curve shows of the state: dimension() entries a curve.
   std::vector<LaneValues> loadings;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 
 #include "kernels/filter/log_parameter.h"
@@ -29,6 +30,9 @@ StochasticModel::StochasticModel(const Lens& magnitudes, const ModelOptions& opt
     parameters_.push_back(log_parameter("fast_source_sd", Role::shape, {1e-4, 1}, 0.005));
     parameters_.push_back(log_parameter("fast_source_tau", Role::shape, {1, 30}, 5));
     system_.source_decays = 1;
+  }
+  if (options.smooth_source) {
+    parameters_.push_back(log_parameter("smooth_source", Role::shape, {1e-4, 100}, 0.03));
   }
   declare_microlensing(magnitudes);
   declare_noise(magnitudes);
@@ -62,7 +66,9 @@ void StochasticModel::declare_microlensing(const Lens& lens) {
   colour_rate.fill(1 / kColourDriftDays);
   system_.decay_rates.resize(system_.source_decays + fast + colour_decays_, colour_rate);
   system_.decay_variances.resize(system_.decay_rates.size());
-  system_.walk_diffusions.resize(slow);
+  walk_shares_.resize(std::max<std::size_t>(slow, options_.smooth_source));
+  system_.walk_diffusions.resize(walk_shares_.size());
+  system_.source_walks.resize(lens.bands.size() * walk_shares_.size());
   system_.walk_lead_days = std::max(campaign(lens).width(), kYearDays);
 
   // The disc is smaller in bluer bands, so the same stars magnify it more.
@@ -113,8 +119,8 @@ void StochasticModel::set_coordinates(std::span<const LaneValues> coordinates,
                            [](double x) { return std::exp(x); });
   }
   const LaneValues* next = values_.data();
-  const auto take_square = [&](LaneValues& out, double factor = 1) {
-    std::ranges::transform(*next++, out.begin(), [factor](double x) { return factor * x * x; });
+  const auto take_square = [&](LaneValues& out) {
+    std::ranges::transform(*next++, out.begin(), [](double x) { return x * x; });
   };
   const auto take_decays = [&](std::size_t begin, std::size_t end) {
     if (begin == end) return;
@@ -125,9 +131,10 @@ void StochasticModel::set_coordinates(std::span<const LaneValues> coordinates,
     ++next;
   };
   take_decays(0, system_.source_decays);
+  const LaneValues* smooth_source = options_.smooth_source ? next++ : nullptr;
   take_decays(system_.source_decays, system_.source_decays + fast_decays_);
-  // The slow amplitude is the rms departure from a straight line after one year.
-  for (LaneValues& q : system_.walk_diffusions) take_square(q, 3 / std::pow(kYearDays, 3));
+  set_walks(smooth_source, options_.slow_microlensing ? next : nullptr);
+  if (options_.slow_microlensing) next += walk_shares_.size();
   if (colour_decays_ > 0) {
     take_square(system_.decay_variances.back());
     std::ranges::fill(std::span(system_.decay_variances).last(colour_decays_),
@@ -138,6 +145,26 @@ void StochasticModel::set_coordinates(std::span<const LaneValues> coordinates,
   if (options_.error_scale) take_square(system_.variance_scale);
   if (options_.excess_noise == ExcessNoise::none) return;
   for (LaneValues& variance : system_.excess_variances) take_square(variance);
+}
+
+// The source's walk needs no state of its own. With it the images' walks are merely correlated, and
+// each state is the part of one image's walk that those of the earlier images leave open.
+void StochasticModel::set_walks(const LaneValues* smooth_source,
+                                const LaneValues* slow_microlensing) {
+  // An amplitude is the rms departure from a straight line after one year.
+  const auto diffusion = [](const LaneValues* amplitudes, std::size_t k, std::size_t lane) {
+    constexpr double kPerSquaredAmplitude = 3 / (kYearDays * kYearDays * kYearDays);
+    return amplitudes == nullptr ? 0 : kPerSquaredAmplitude * std::pow(amplitudes[k][lane], 2);
+  };
+  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+    double open = diffusion(smooth_source, 0, lane);
+    for (std::size_t walk = 0; walk < walk_shares_.size(); ++walk) {
+      const double own = diffusion(slow_microlensing, walk, lane);
+      system_.walk_diffusions[walk][lane] = open + own;
+      walk_shares_[walk][lane] = open / (open + own);
+      open = walk_shares_[walk][lane] * own;
+    }
+  }
 }
 
 void StochasticModel::set_loadings(const LaneValues* band_factors) {
@@ -154,8 +181,12 @@ void StochasticModel::set_loadings(const LaneValues* band_factors) {
     }
     if (fast_decays_ > 0) decays[system_.source_decays + image] = share;
     if (colour_decays_ > 0 && image > 0) loading[colour_state++].fill(1);
-    if (!system_.walk_diffusions.empty()) {
-      loading[system_.stationary_dimension() + 2 * image] = share;
+    const int walks = static_cast<int>(walk_shares_.size());
+    for (int walk = 0; walk < walks; ++walk) {
+      LaneValues& of_source = system_.source_walks[band * walks + walk];
+      std::ranges::transform(share, walk_shares_[walk], of_source.begin(), std::multiplies());
+      if (walk > image) continue;
+      loading[system_.stationary_dimension() + 2 * walk] = walk == image ? share : of_source;
     }
     loading += system_.dimension();
   }

@@ -27,6 +27,7 @@ class StochasticModel {
  private:
   void declare_microlensing(const Lens& lens);
   void declare_noise(const Lens& lens);
+  void set_walks(const LaneValues* smooth_source, const LaneValues* slow_microlensing);
   void set_loadings(const LaneValues* band_factors);
 
   ModelOptions options_;
@@ -37,6 +38,7 @@ class StochasticModel {
   std::size_t fast_decays_ = 0;              // one an image
   std::size_t colour_decays_ = 0;            // one for each of the last curves
   std::size_t band_factors_ = 0;
+  std::vector<LaneValues> walk_shares_;  // by walk, how much of it the later images show
   std::vector<int> noise_groups_;
   std::vector<LaneValues> values_;
   StateSpace system_;

@@ -7,9 +7,15 @@
 namespace lenslag {
 namespace {
 
+constexpr double kSimultaneousDays = 1e-3;
 constexpr double kVisitDays = 0.3;
 constexpr double kShortestSeasonGapDays = 40;
 constexpr double kSeasonGapCadences = 6;
+
+bool has_epoch(std::span<const double> sorted_times, double time) {
+  const auto next = std::ranges::lower_bound(sorted_times, time - kSimultaneousDays);
+  return next != sorted_times.end() && *next <= time + kSimultaneousDays;
+}
 
 double total_days(const std::vector<Interval>& intervals) {
   double days = 0;
@@ -62,6 +68,29 @@ Interval feasible_delays(const Lens& lens, ImagePair pair) {
   const std::vector<double> first = image_times(lens, pair.first);
   const std::vector<double> second = image_times(lens, pair.second);
   return {second.at(0) - first.at(first.size() - 1), second.back() - first.front()};
+}
+
+bool aligns_shared_epochs(const Lens& lens, ImagePair pair, double delay) {
+  const std::vector<double> first = image_times(lens, pair.first);
+  const std::vector<double> second = image_times(lens, pair.second);
+  const auto shared =
+      std::ranges::count_if(second, [&](double time) { return has_epoch(first, time); });
+  return std::abs(delay) < cadence(first) / 2 &&
+         2 * static_cast<std::size_t>(shared) > std::min(first.size(), second.size());
+}
+
+Lens in_separate_frames(Lens pair) {
+  std::vector<double> taken;
+  for (Curve& curve : pair.curves) {
+    Curve kept{curve.image, curve.band, {}, {}, {}, {}};
+    for (std::size_t i = 0; i < curve.size(); ++i) {
+      if (curve.image == 0 ? i % 2 == 1 : i > 0 && has_epoch(taken, curve.time[i])) continue;
+      kept.add(curve.time[i], curve.value[i], curve.error[i], curve.telescope[i]);
+    }
+    curve = std::move(kept);
+    if (curve.image == 0) taken = image_times(pair, 0);
+  }
+  return pair;
 }
 
 Overlap::Overlap(const Lens& lens, ImagePair pair)

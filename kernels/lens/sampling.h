@@ -23,6 +23,13 @@ std::vector<Interval> seasons(std::span<const double> sorted_times);
 // The delays at which the two images overlap by at least one point.
 Interval feasible_delays(const Lens& lens, ImagePair pair);
 
+// Whether this delay lays the images' shared epochs on one another. Noise that a frame has in
+// common then matches itself, and looks like a sharp peak.
+bool aligns_shared_epochs(const Lens& lens, ImagePair pair, double delay);
+
+// The first image keeps every other epoch, and the second the rest. No curve is left empty.
+Lens in_separate_frames(Lens pair);
+
 // How much of two images is observed at the same source time, as a function of their delay.
 class Overlap {
  public:

@@ -44,7 +44,8 @@ void require_gibbs_model(const Lens& lens, const ModelOptions& options) {
   };
   require(lens.images.size() > 1, "two images");
   require(lens.bands.size() == 1, "a single band");
-  require(options.carma == CarmaOrder{} && !options.fast_source, "the plain DRW");
+  require(options.carma == CarmaOrder{} && !options.fast_source && !options.smooth_source,
+          "the plain DRW");
   require(!options.slow_microlensing && !options.fast_microlensing && options.curve_orders.empty(),
           "one polynomial for the microlensing");
   require(!options.error_scale && options.excess_noise == ExcessNoise::none &&

@@ -25,6 +25,7 @@ constexpr NamedPrior kNamedPriors[] = {
     {"one_minus_rho", 0.05, 1.5},
     {"fast_source_sd", 0.002, 1.2},
     {"fast_source_tau", 5, 0.7},
+    {"smooth_source", 0.03, 2.5},
     {"fast_microlensing_tau", 100, 0.8},
     {"fast_microlensing", 0.003, 1.8},
     {"slow_microlensing", 0.015, 1.8},

@@ -7,6 +7,7 @@
 #include "kernels/filter/lens_model.h"
 #include "kernels/filter/simd_target.h"
 #include "kernels/simulate/simulate.h"
+#include "tests/bench/plain_filter.h"
 #include "tests/bench/unit.h"
 #include "tests/support/shared_data.h"
 
@@ -52,6 +53,22 @@ ModelOptions with_order(int order) {
 }
 
 double drw_target() { return simd_target() == "AVX2" ? 1.0 / 6 : 1.0 / 12; }
+
+// One curve needs no merge and no offset, which is the work that T does.
+void likelihood_drw_one_curve(benchmark::State& state) {
+  measure_likelihood(state, mock_with_epochs(800, 1), with_order(0), drw_target());
+}
+BENCHMARK(likelihood_drw_one_curve);
+
+void peak_100_multiply_adds_a_point(benchmark::State& state) {
+  const Lens lens = mock_with_epochs(400, 2);
+  measure_in_t(state, lens, 0, [&] {
+    constexpr std::size_t kLikelihoods = 400;
+    benchmark::DoNotOptimize(multiply_adds(100 * kLikelihoods * lens.point_count(), 0.5));
+    return kLikelihoods;
+  });
+}
+BENCHMARK(peak_100_multiply_adds_a_point);
 
 // The argument is the number of epochs; a cost that stays the same in T grows linearly.
 void likelihood_drw(benchmark::State& state) {

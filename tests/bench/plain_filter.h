@@ -9,4 +9,7 @@ namespace lenslag::bench {
 double plain_log_likelihood(std::span<const double> time, std::span<const double> value,
                             std::span<const double> variance, double sigma, double tau);
 
+// That many independent fused multiply-adds in the widest registers: the core's peak rate.
+double multiply_adds(std::size_t count, double factor);
+
 }  // namespace lenslag::bench

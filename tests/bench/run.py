@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Builds and runs every benchmark, and prints each cost beside its target and the peers.
+"""Builds and runs every benchmark, and prints each median cost beside its target and the peers.
 
 usage: tests/bench/run.py [PATTERN]    only the benchmarks that match, and no peers
 
@@ -21,16 +21,19 @@ PEERS = {"carma_peers.py": ("celerite2", "dynesty"), "pycs_peer.py": ("pycs3",)}
 
 def print_costs(pattern: str) -> bool:
     command = [str(BENCH), f"--benchmark_filter={pattern}", "--benchmark_format=json"]
+    command += ["--benchmark_repetitions=3", "--benchmark_enable_random_interleaving=true"]
     results = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+    rows = [r for r in results["benchmarks"] if r.get("aggregate_name") == "median"]
+    rows += {r["run_name"]: r for r in results["benchmarks"] if "error_message" in r}.values()
     print(f"{'benchmark':48}{'T in µs':>10}{'cost in T':>14}{'target':>14}")
     met = True
-    for row in results["benchmarks"]:
+    for row in sorted(rows, key=lambda row: row["run_name"]):
         if "cost_T" not in row:
-            print(f"{row['name']:48}  {row.get('error_message', '')}")
+            print(f"{row['run_name']:48}  {row.get('error_message', '')}")
             continue
         cost, target = row["cost_T"], row["target_T"]
         verdict = f"{target:14,.6g}  {'met' if cost <= target else 'MISSED'}" if target else ""
-        print(f"{row['name']:48}{row['T_us']:10.1f}{cost:14,.6g}{verdict}")
+        print(f"{row['run_name']:48}{row['T_us']:10.1f}{cost:14,.6g}{verdict}")
         met = met and not cost > target > 0
     return met
 

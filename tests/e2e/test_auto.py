@@ -69,6 +69,22 @@ def test_a_caustic_crossing_does_not_drive_the_fit_away(lenslag):
     assert_recovered(lenslag.summary("r.h5")[0], 12)
 
 
+@pytest.mark.parametrize(("years", "error"), [(1, 0.01), (2, 0.003), (5, 0.003)])
+def test_a_source_smoother_than_a_random_walk_is_not_taken_for_microlensing(lenslag, years, error):
+    rng = np.random.default_rng(years)
+    time = seasons(rng, years, 240, step=4)
+    both = np.stack([time, time - 25])
+    source = 0.2 * np.sin(both / 17) + 0.15 * np.sin(both / 41 + 1) + 0.08 * np.sin(both / 9.3)
+    first, second = 19 + source + rng.normal(0, error, source.shape)
+    write_double(lenslag.folder / "lens.csv", time, first, second + 1e-4 * time, error)
+    lenslag("run", "lens.csv", "-o", "r.h5")
+    assert_recovered(lenslag.summary("r.h5")[0], 25)
+    with h5py.File(lenslag.folder / "r.h5") as results:
+        (array,) = np.flatnonzero(results["arrays/name"].asstr()[:] == "fit/source_mean")
+        fitted = results["lists/array_values"][slice(*results["arrays/values"][array])]
+    assert np.std(fitted) == pytest.approx(np.std(source), rel=0.25)
+
+
 def test_clouds_in_both_images_do_not_pass_for_a_zero_delay(lenslag):
     rng = np.random.default_rng(2)
     time = seasons(rng, 3, 200)
@@ -111,6 +127,17 @@ def test_a_useless_image_spoils_no_other_pair(lenslag):
         assert_recovered(row, truth)
 
 
+def test_a_double_that_has_lost_an_image_is_listed_as_failed(lenslag):
+    rng = np.random.default_rng(4)
+    time = seasons(rng, 1, 240)
+    write_double(lenslag.folder / "lens.csv", time, random_walk(rng, time), np.nan * time, 0.01)
+    lenslag("run", "lens.csv", "-o", "r.h5", status=3)
+    (row,) = lenslag.summary("r.h5")
+    assert row["status"] == "failed"
+    assert "only image 'A' has usable points" in row["flags"]
+    lenslag("run", "lens.csv", "-o", "alone.h5", "--set=read.images=A")
+
+
 def test_strong_chromatic_microlensing_does_not_drive_the_fit_away(lenslag):
     chromatic = {"slow_microlensing": "0.2:0.3", "microlensing_correlation": 0.8}
     (row,) = fit_mocks(lenslag, 1, delays=30, seasons=4, bands="g,r,i", **chromatic)
@@ -119,7 +146,7 @@ def test_strong_chromatic_microlensing_does_not_drive_the_fit_away(lenslag):
 
 def test_the_prior_and_the_thresholds_can_be_replaced(lenslag):
     prior = ["--set=auto.prior=normal", "--set=auto.prior_centres=33", "--set=auto.prior_scale=5"]
-    (row,) = fit_mocks(lenslag, 1, *prior, images=2, magnitude="29:29", amplitude="0.01:0.01")
+    (row,) = fit_mocks(lenslag, 1, *prior, images=2, magnitude="24:24", amplitude="1e-4:1e-4")
     assert float(row["delay"]) == pytest.approx(33, abs=1)
     assert float(row["sd"]) == pytest.approx(5, rel=0.15)
     assert row["status"] == "unconstrained"

@@ -26,6 +26,7 @@ def test_pair_81_matches_the_paper_and_the_reference_profile(lenslag, shared):
 def test_without_microlensing_the_false_modes_at_the_margins_are_flagged(lenslag, shared):
     lenslag("run", shared / PAIR81, "-o", "r.h5", "--method", "profile", "--order", "0")
     (row,) = lenslag.summary("r.h5")
-    assert float(row["peak"]) == pytest.approx(-1199.8)
+    # By dense algebra it is 0.02 higher here than at -1199.8 and at -1200.0.
+    assert float(row["peak"]) == pytest.approx(-1199.9)
     assert row["status"] != "accepted"
     assert "margin" in row["flags"]

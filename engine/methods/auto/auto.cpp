@@ -56,7 +56,7 @@ class AutoMethod final : public Method {
   static ModelOptions single_image_model(const Problem& problem) {
     ModelOptions options = auto_model_defaults();
     options.band_coupling = BandCoupling::full;
-    options.fast_source = options.slow_microlensing = false;
+    options.fast_source = options.smooth_source = options.slow_microlensing = false;
     return problem.settings.get(options);
   }
 };

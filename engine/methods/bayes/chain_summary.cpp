@@ -17,7 +17,6 @@ namespace {
 // The latent curve's band is exact given the parameters, so a few draws of these are enough.
 constexpr std::size_t kBandDraws = 64;
 constexpr double kModeReachSds = 4;
-constexpr double kSimultaneousDays = 1e-3;
 
 bool near_mode(double delay, const DelayMode& mode) {
   return std::abs(delay - mode.mean) <= kModeReachSds * mode.sd + 1e-9;
@@ -30,19 +29,6 @@ double main_weight_error(const std::vector<double>& delays, std::size_t chains) 
   std::ranges::transform(delays, inside.begin(), [&](double x) { return near_mode(x, modes[0]); });
   const double spread = standard_deviation(inside);
   return spread > 0 ? spread / std::sqrt(diagnose(inside, chains).ess_bulk) : 0;
-}
-
-// Noise that the images share at an epoch matches itself at zero delay, and looks like a sharp
-// peak.
-bool aligns_shared_epochs(const Lens& lens, ImagePair pair, double delay) {
-  const std::vector<double> first = image_times(lens, pair.first);
-  const std::vector<double> second = image_times(lens, pair.second);
-  const auto shared = std::ranges::count_if(second, [&](double time) {
-    const auto next = std::ranges::lower_bound(first, time - kSimultaneousDays);
-    return next != first.end() && *next <= time + kSimultaneousDays;
-  });
-  return std::abs(delay) < cadence(first) / 2 &&
-         2 * static_cast<std::size_t>(shared) > std::min(first.size(), second.size());
 }
 
 }  // namespace

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <tuple>
 
-#include "config/options/mocks.h"
-
 namespace lenslag {
 
 std::optional<std::size_t> preferred_method(std::span<const std::vector<PairResult>> pairs) {
@@ -29,13 +27,6 @@ std::optional<std::size_t> preferred_method(std::span<const std::vector<PairResu
     }
   }
   return best;
-}
-
-const Method& find_run_method(const std::string& name, const Settings& settings) {
-  const std::string calibrated = name + "+mocks";
-  const bool wanted = settings.is_set("mocks.count") && settings.get<MockOptions>().count > 0;
-  return find_method(wanted && std::ranges::count(method_names(), calibrated) > 0 ? calibrated
-                                                                                  : name);
 }
 
 }  // namespace lenslag

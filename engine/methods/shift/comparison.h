@@ -4,11 +4,8 @@
 #include <cstddef>
 #include <optional>
 #include <span>
-#include <string>
 #include <vector>
 
-#include "config/settings.h"
-#include "engine/method.h"
 #include "io/result.h"
 
 namespace lenslag {
@@ -20,8 +17,5 @@ inline constexpr const char* kMockErrorsFlag = "mock_errors";
 // pairs: of those with the most accepted delays, the one with the smallest total errors. Only
 // errors from mocks can be compared, so there is none unless two methods ran and one has such.
 std::optional<std::size_t> preferred_method(std::span<const std::vector<PairResult>> pairs);
-
-// As find_method, but gives "NAME+mocks" where that exists and the user has asked for mocks.
-const Method& find_run_method(const std::string& name, const Settings& settings);
 
 }  // namespace lenslag

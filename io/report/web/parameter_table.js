@@ -5,7 +5,7 @@ const PARAMETER_UNITS = [
   [/^(delay|tau|intrinsic_sd|sigma_(ran|sys|tot))(_|$)/, "days"],
   [/_(tau|timescale|step|distance|gap)$/, "days"],
   [
-    /^(mu|beta0|offset|excess_noise|fast_source_sd|(fast|slow)_microlensing)(_|$)|^variability$/,
+    /^(mu|beta0|offset|excess_noise|fast_source_sd|smooth_source|(fast|slow)_microlensing)(_|$)|^variability$/,
     "mag"
   ],
   [/^beta1_/, "mag/day"],

@@ -43,8 +43,8 @@ class DenseLens {
            std::pow(get("fast_source_sd"), 2) * std::exp(-lag / get("fast_source_tau", 1));
   }
 
-  long double microlensing(const DensePoint& p, const DensePoint& q) const {
-    if (p.image != q.image) return 0;
+  // Microlensing, and the source's integrated random walk.
+  long double drifts(const DensePoint& p, const DensePoint& q) const {
     const std::string suffix = "_" + lens_.images[p.image];
     const auto share = [&](const DensePoint& x) {
       return get("microlensing_ratio_" + lens_.bands[x.band], 1);
@@ -52,12 +52,15 @@ class DenseLens {
     const long double s = std::min(source_time(p), source_time(q)) - first_time_;
     const long double t = std::max(source_time(p), source_time(q)) - first_time_;
     const long double lead = std::max(campaign(lens_).width(), 365.25);
-    const long double diffusion =
-        3 * std::pow(get("slow_microlensing" + suffix), 2) / std::pow(365.25L, 3);
+    const auto walk = [&](const std::string& amplitude) {
+      return 3 * std::pow(get(amplitude), 2) / std::pow(365.25L, 3) *
+             (lead * s * t + s * s * (3 * t - s) / 6);
+    };
+    if (p.image != q.image) return share(p) * share(q) * walk("smooth_source");
     const double colour = p.image > 0 && p.band == q.band ? get("colour_drift") : 0;
     return colour * colour * std::exp((s - t) / 2000) +
            share(p) * share(q) *
-               (diffusion * (lead * s * t + s * s * (3 * t - s) / 6) +
+               (walk("smooth_source") + walk("slow_microlensing" + suffix) +
                 std::pow(get("fast_microlensing" + suffix), 2) *
                     std::exp((s - t) / get("fast_microlensing_tau", 1)));
   }
@@ -69,7 +72,7 @@ class DenseLens {
     const long double noise =
         std::pow(get("error_scale", 1) * p.error, 2) +
         std::pow(get(excess + "_" + lens_.telescopes[p.telescope], get(excess)), 2);
-    return source(source_time(p), p.band, source_time(q), q.band) + microlensing(p, q) +
+    return source(source_time(p), p.band, source_time(q), q.band) + drifts(p, q) +
            (i == j ? noise : 0);
   }
 
@@ -200,6 +203,16 @@ TEST(LensModel, MicrolensingAndNoiseMatchDenseAlgebra) {
   expect_dense_likelihood(2, 1, 25, slow);
   slow.fast_microlensing = true;
   expect_dense_likelihood(2, 1, 25, slow);
+}
+
+TEST(LensModel, ASmoothSourceMatchesDenseAlgebra) {
+  ModelOptions options = every_stochastic_part();
+  options.smooth_source = true;
+  expect_dense_likelihood(1, 1, 25, options);
+  expect_dense_likelihood(2, 1, 25, options);
+  expect_dense_likelihood(4, 2, 6, options);
+  options.slow_microlensing = false;
+  expect_dense_likelihood(3, 1, 12, options);
 }
 
 TEST(LensModel, UncorrelatedBandsAddUp) {

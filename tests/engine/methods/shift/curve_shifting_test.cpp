@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "engine/method.h"
 #include "engine/methods/shift/comparison.h"
 #include "engine/methods/shift/starts.h"
 #include "tests/support/smooth_lens.h"
