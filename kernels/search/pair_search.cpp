@@ -115,6 +115,9 @@ PairSearch search_pair(LensModel& model, const ModelOptions& options, Interval r
   const ImagesAlone alone = fit_images_alone(model.magnitudes(), options, random);
   DelayScan scan = scan_pair(model, alone.point, range);
   scan.log_prior = log_prior;
+  scan.trades_with_noise = [&](double delay) {
+    return aligns_shared_epochs(model.magnitudes(), {0, 1}, delay);
+  };
   NuisancePosterior posterior(model);
   PairSearch search{refine_scan(posterior, scan, random), 0};
   NuisanceFit& fit = search.posterior.modes.front().fit;

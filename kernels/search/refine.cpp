@@ -21,6 +21,8 @@ constexpr double kRelevantDepth = 11;  // log density below a basin's top that i
 constexpr double kCoreDepth = 5;
 constexpr double kPointsPerSd = 4;
 constexpr int kMostHalvings = 14;
+constexpr int kMostRidgeSteps = 40;
+constexpr double kRidgeStepGrowth = 1.08;
 
 using LaneHeights = std::array<double, kLanes>;
 
@@ -51,10 +53,38 @@ class BasinRefiner {
       start[scan_.axis] = refined.peak();
       maximum = most_probable(posterior_, start);
     }
+    if (scan_.trades_with_noise && scan_.trades_with_noise(refined.peak())) follow_ridge(refined);
     return {range, refined.log_mass(), std::move(fit_)};
   }
 
  private:
+  // Refits the nuisance parameters at each delay, since the anchor's draws reach only a short way
+  // along a ridge.
+  void follow_ridge(DelayDensity& density) {
+    const double anchor = fit_.maximum.point[scan_.axis];
+    const Interval range{density.grid.front(), density.grid.back()};
+    DelayDensity ridge{{anchor}, {fit_.log_evidence + scan_.log_prior(anchor)}};
+    for (const int direction : {-1, 1}) {
+      std::vector<double> point = fit_.maximum.point;
+      double step = direction * density.estimate(0.02).sd / 2;
+      for (int n = 0; n < kMostRidgeSteps && range.contains(point[scan_.axis] + step); ++n) {
+        const double delay = point[scan_.axis] += step;
+        const NuisanceFit fit = marginalise(posterior_, most_probable(posterior_, point), random_);
+        const double value = fit.log_evidence + scan_.log_prior(delay);
+        ridge.insert(delay, value);
+        if (!(value > std::ranges::max(ridge.log_density) - kRelevantDepth)) break;
+        point = fit.maximum.point;
+        step *= kRidgeStepGrowth;
+      }
+    }
+    const Interval followed{ridge.grid.front(), ridge.grid.back()};
+    for (std::size_t i = 0; i < density.grid.size(); ++i) {
+      if (!followed.contains(density.grid[i]))
+        ridge.insert(density.grid[i], density.log_density[i]);
+    }
+    density = std::move(ridge);
+  }
+
   // Moves the point to the best nearby delay, with delays in the lanes.
   void zoom(std::vector<double>& point, double reach, Interval range) {
     std::vector<double> points(kLanes * size_);

@@ -15,6 +15,8 @@ struct DelayScan {
   // A point from which to fit the nuisance parameters at a grid index; it sets any other delays.
   std::function<std::vector<double>(std::size_t)> start;
   std::function<double(double)> log_prior;
+  // Optional. Near zero, a longer delay and more noise make the same frame differ alike.
+  std::function<bool(double)> trades_with_noise;
 };
 
 struct DelayPosterior {

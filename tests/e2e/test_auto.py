@@ -52,6 +52,14 @@ def test_delays_near_zero_and_of_years_are_found_blind(lenslag, delay):
     assert_recovered(row, delay)
 
 
+def test_delays_of_hours_have_honest_errors(lenslag):
+    fit_mocks(lenslag, 20, images=2, delay_range="0.05:0.5")
+    words = ("score", "r.h5", "--truth", "mocks/truth.csv", "--min-delay", 0, "--format", "json")
+    score = json.loads(lenslag(*words).stdout)
+    assert score["f"] > 0.8
+    assert 0.3 < score["chi2"] < 2
+
+
 def test_unrelated_curves_are_not_accepted_even_if_they_share_their_noise(lenslag):
     rows = fit_mocks(lenslag, 12, images=2, unrelated="true", calibration_error=0.03)
     assert all("weak_evidence" in row["flags"] for row in rows)
