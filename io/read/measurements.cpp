@@ -108,6 +108,7 @@ class Pairing {
 
   [[noreturn]] void ask_which_error(int value, const std::vector<int>& errors) const {
     std::vector<std::string> titles;
+    titles.reserve(errors.size());
     for (const int error : errors) titles.push_back(title(error));
     const Labels& last = name(errors.back()).labels;
     const std::string remedy =

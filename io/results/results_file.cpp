@@ -170,7 +170,8 @@ struct ResultsFile::Reader {
                                    at("parameters/rhat").real(i), at("parameters/ess_bulk").real(i),
                                    at("parameters/ess_tail").real(i)});
     }
-    for (auto [i, end] = at("models/arrays").range(row); arrays && i < end; ++i) {
+    if (!arrays) return result;
+    for (auto [i, end] = at("models/arrays").range(row); i < end; ++i) {
       const std::string name = at("arrays/name").text(i);
       if (at("arrays/is_text").integer(i) != 0) {
         result.arrays.set_texts(name, at("lists/array_texts").texts(at("arrays/texts").range(i)));

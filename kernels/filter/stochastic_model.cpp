@@ -41,9 +41,9 @@ StochasticModel::StochasticModel(const Lens& magnitudes, const ModelOptions& opt
 }
 
 void StochasticModel::declare_microlensing(const Lens& lens) {
-  const auto declare = [&](const std::string& name, Interval values, double start) {
+  const auto declare = [&](const std::string& prefix, Interval values, double start) {
     for (const std::string& image : lens.images) {
-      parameters_.push_back(log_parameter(name + "_" + image, Role::microlensing, values, start));
+      parameters_.push_back(log_parameter(prefix + image, Role::microlensing, values, start));
     }
   };
   // In a single image, fast microlensing cannot be told from the source.
@@ -51,11 +51,11 @@ void StochasticModel::declare_microlensing(const Lens& lens) {
   const std::size_t fast = options_.fast_microlensing && images > 1 ? images : 0;
   const std::size_t slow = options_.slow_microlensing ? images : 0;
   if (fast > 0) {
-    declare("fast_microlensing", {1e-4, 1}, 0.01);
+    declare("fast_microlensing_", {1e-4, 1}, 0.01);
     parameters_.push_back(
         log_parameter("fast_microlensing_tau", Role::microlensing, {10, 1000}, 100));
   }
-  if (slow > 0) declare("slow_microlensing", {1e-4, 10}, 0.03);
+  if (slow > 0) declare("slow_microlensing_", {1e-4, 10}, 0.03);
   // Slow microlensing is not quite alike in all bands. The source takes the first image's share.
   if (slow > 1 && lens.bands.size() > 1) {
     parameters_.push_back(log_parameter("colour_drift", Role::microlensing, {1e-4, 3}, 0.02));

@@ -97,6 +97,7 @@ TEST(Profile, TheGridIsTheMultiplesOfTheStepAndHasALimit) {
 TEST(Modes, AMixtureGivesItsWeightsAndMoments) {
   const std::vector<double> grid = delay_grid({-50, 50}, 0.05);
   std::vector<double> log_density;
+  log_density.reserve(grid.size());
   for (const double x : grid) {
     log_density.push_back(std::log(0.25 * std::exp(-(x + 20) * (x + 20) / 2) +
                                    0.75 / 2 * std::exp(-(x - 10) * (x - 10) / 8)));

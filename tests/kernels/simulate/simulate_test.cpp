@@ -167,8 +167,8 @@ TEST(Simulate, PositiveDelayMeansThatTheFirstImageLeads) {
     options.noise.unit = unit;
     const auto [lens, truth] = simulate_lens(options, RandomStream(1));
     const std::vector<Curve> curves = pointwise_magnitudes(lens).curves;
-    const auto change = [&](int image, int day) {
-      return curves[image].value[day] - truth.magnitudes[image];
+    const auto change = [&, &magnitudes = truth.magnitudes](int image, int day) {
+      return curves[image].value[day] - magnitudes[image];
     };
     EXPECT_EQ(truth.delay({1, 2}), -19);
     for (int day = 20; day < 180; ++day) {
