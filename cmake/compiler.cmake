@@ -9,7 +9,10 @@ endif()
 # Only the SIMD kernels gain from -O3; elsewhere it would just lengthen the build.
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(LENSLAG_SIMD_OPTIONS -O3 -ffp-contract=fast)
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+if(CMAKE_BUILD_TYPE STREQUAL "Sanitize")
+  # Unrolled and instrumented, the kernels would take half an hour to compile.
+  set(LENSLAG_SIMD_OPTIONS -ffp-contract=fast)
+elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # By default GCC stops short of unrolling the loops over a filter's state.
   list(APPEND LENSLAG_SIMD_OPTIONS --param=max-completely-peeled-insns=2000)
   # It would also turn a copy of a few vectors into a slow string instruction.

@@ -1,5 +1,6 @@
 """What the compiler must not do to the SIMD kernels."""
 
+import os
 import platform
 import re
 import subprocess
@@ -8,6 +9,7 @@ import pytest
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86 has this penalty")
+@pytest.mark.skipif("LENSLAG_SANITIZED" in os.environ, reason="that build is not tuned")
 def test_every_kernel_clears_the_wide_registers(lenslag):
     """Otherwise the scalar code that follows runs at half speed on Intel CPUs."""
     command = ["objdump", "--disassemble", "--demangle", "--no-show-raw-insn", lenslag.path]

@@ -58,7 +58,7 @@ def show(label: str, score: Any) -> None:
     print(f"{label}: {counts}, {', '.join(figures)}", flush=True)
 
 
-def rungs(space: Workspace, lenses: int = 150) -> None:
+def rungs(space: Workspace, lenses: int = 400) -> None:
     for rung in range(5):
         name = f"tdc1-rung{rung}"
         space.simulate(name, preset=name, lenses=lenses)
