@@ -7,6 +7,12 @@ lenslag_add_sources(lenslag_test_support "${CMAKE_CURRENT_SOURCE_DIR}/support")
 target_link_libraries(lenslag_test_support PUBLIC lenslag_kernels Eigen3::Eigen)
 target_compile_definitions(lenslag_test_support PRIVATE LENSLAG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
+# The samplers' tests are over ten times slower under the sanitizers.
+set(timeout 900)
+if(CMAKE_BUILD_TYPE STREQUAL "Sanitize")
+  set(timeout 7200)
+endif()
+
 # Each folder of *_test.cpp files is one program: tests/kernels/filter is test_kernels_filter.
 file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *_test.cpp)
 list(TRANSFORM test_files REPLACE "/[^/]*$" "" OUTPUT_VARIABLE test_folders)
@@ -26,7 +32,7 @@ foreach(folder IN LISTS test_folders)
     target_link_libraries(${name} PRIVATE lenslag_config)
   endif()
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1" TIMEOUT ${timeout})
 endforeach()
 
 # Each file of end-to-end tests is one CTest test, so that they run side by side.
@@ -37,7 +43,7 @@ foreach(file IN LISTS end_to_end_files)
   cmake_path(GET file STEM name)
   string(REPLACE "test_" "e2e_" name "${name}")
   add_test(NAME ${name} COMMAND "${LENSLAG_PYTHON}" -m pytest -q -rs -p no:cacheprovider "${file}")
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "LENSLAG=$<TARGET_FILE:lenslag>" TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "LENSLAG=$<TARGET_FILE:lenslag>" TIMEOUT ${timeout})
 endforeach()
 
 add_executable(lenslag_bench EXCLUDE_FROM_ALL bench/main.cpp)
