@@ -42,7 +42,8 @@ TEST(RefineScan, ResolvesANarrowPeakAndWeighsModesByTheirIntegrals) {
                  [](std::size_t) {
                    return std::vector{0.0, 0.0};
                  },
-                 [](double) { return 0.0; }};
+                 [](double) { return 0.0; },
+                 {}};
   for (int delay = -100; delay <= 100; delay += 2) {
     scan.density.insert(delay, std::max(log_normal(delay, 20.37, 1), log_normal(delay, -40, 3)));
   }
