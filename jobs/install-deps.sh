@@ -13,6 +13,8 @@ test_packages=(
   python3-numpy python3-scipy python3-pandas python3-astropy
   python3-xarray python3-h5netcdf chromium chromium-driver python3-selenium fonts-dejavu-core
 )
+# Selenium needs the name localhost, which a bare root lacks until netbase writes /etc/hosts.
+test_packages+=(netbase)
 ci_packages=(ccache clang-format clang-tidy git shellcheck mypy python3-venv)
 # For the .deb, and for tests/fuzz.
 test_packages+=(dpkg-dev file make)

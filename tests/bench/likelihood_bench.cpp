@@ -78,6 +78,11 @@ void likelihood_drw(benchmark::State& state) {
 void likelihood_drw_cubic(benchmark::State& state) {
   measure_likelihood(state, mock_with_epochs(static_cast<int>(state.range()), 2), with_order(3), 0);
 }
+void likelihood_carma(benchmark::State& state) {
+  ModelOptions options;
+  options.carma = {2, 1};
+  measure_likelihood(state, mock_with_epochs(static_cast<int>(state.range()), 2), options, 0);
+}
 void likelihood_auto_model(benchmark::State& state) {
   measure_likelihood(state, mock_with_epochs(static_cast<int>(state.range()), 2),
                      auto_model_defaults(), 0);
@@ -89,6 +94,7 @@ void likelihood_five_bands(benchmark::State& state) {
 }
 BENCHMARK(likelihood_drw)->Arg(400)->Arg(4000)->Arg(40000);
 BENCHMARK(likelihood_drw_cubic)->Arg(400)->Arg(4000)->Arg(40000);
+BENCHMARK(likelihood_carma)->Arg(400)->Arg(4000)->Arg(40000);
 BENCHMARK(likelihood_auto_model)->Arg(400)->Arg(4000)->Arg(40000);
 BENCHMARK(likelihood_five_bands)->Arg(400)->Arg(4000)->Arg(40000);
 

@@ -116,7 +116,7 @@ def scale(_: int) -> None:
 
 
 def epochs(_: int) -> None:
-    """Each filter at a fixed grid, on 400 to 40,000 epochs."""
+    """The memory of each filter at a fixed grid, on 400 to 40,000 epochs."""
     full = [f"--set=model.{part}=true" for part in ("slow_microlensing", "fast_microlensing")]
     cases = {
         "DRW": ("bands=r", []),
@@ -124,16 +124,14 @@ def epochs(_: int) -> None:
         "random microlensing": ("bands=r", ["--order=0", *full]),
         "three bands": ("bands=g,r,i", ["--order=0"]),
     }
-    grid = ["--method=profile", "--delay-range=10:30", "--step=1"]
+    grid = ["--method=profile", "--delay-range=19:21", "--step=1"]
     for name, (bands, options) in cases.items():
         costs = []
         for count in (400, 4_000, 40_000):
             campaign = [f"seasons={count // 400}", "season_length=200", "cadence=0.5"]
             simulate(folder := f"{name}{count}", 1, "delays=20", bands, *campaign)
-            ((seconds, megabytes),) = measured_run(folder, "-o", "r.h5", *grid, *options, ranks=1)[
-                1
-            ]
-            costs.append(f"{seconds:.2f} s, {megabytes:.0f} MB")
+            ((_, megabytes),) = measured_run(folder, "-o", "r.h5", *grid, *options, ranks=1)[1]
+            costs.append(f"{megabytes:.0f} MB")
         print(f"| {name} | {' | '.join(costs)} |", flush=True)
 
 
