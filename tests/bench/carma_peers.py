@@ -27,7 +27,8 @@ class PeerModel:
     def __init__(self):
         self.times, a, a_error, b, b_error = np.loadtxt(CURVES, skiprows=1, usecols=range(5)).T
         scaled = 2 * (self.times - self.times.min()) / np.ptp(self.times) - 1
-        cubic = np.polynomial.legendre.legvander(scaled, 3)
+        # As in lenslag, each polynomial has a mean square of one, which sets its prior.
+        cubic = np.linalg.qr(np.vander(scaled, 4, increasing=True))[0] * np.sqrt(len(scaled))
         self.variances = np.concatenate([a_error, b_error]) ** 2
         self.series = np.column_stack(
             [
