@@ -2,6 +2,7 @@
 #include "config/options/delay.h"
 #include "engine/methods/best_fit.h"
 #include "engine/methods/profile_stage.h"
+#include "engine/methods/verdict.h"
 
 namespace lenslag {
 namespace {
@@ -27,6 +28,7 @@ class ProfileMethod final : public Method {
     for (PairProfile& profile : join_profile(problem, stage, results)) {
       const ImagePair pair = profile.result.pair;
       if (!profile.mode_points.empty()) {
+        judge_zero_delay(problem.lens, model(problem), profile.result);
         LensModel likelihood(select_pair(problem.lens, pair), model(problem),
                              LinearTreatment::maximise);
         result.models.push_back(describe_maximum(

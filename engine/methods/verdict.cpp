@@ -77,4 +77,10 @@ void judge_pair(const Lens& lens, Interval range, const VerdictOptions& options,
   }
 }
 
+void judge_zero_delay(const Lens& lens, const ModelOptions& model, PairResult& result) {
+  if (!model.shared_noise && aligns_shared_epochs(lens, result.pair, result.peak)) {
+    demote(result, Status::ambiguous, "zero_delay");
+  }
+}
+
 }  // namespace lenslag

@@ -17,6 +17,9 @@ Interval search_range(const Problem& problem, ImagePair pair);
 void judge_pair(const Lens& lens, Interval range, const VerdictOptions& options,
                 PairResult& result);
 
+// Noise that two images have in common at an epoch makes a peak at zero, unless the model fits it.
+void judge_zero_delay(const Lens& lens, const ModelOptions& model, PairResult& result);
+
 // Adds a flag, and lowers the status to `status` unless it is lower already.
 void demote(PairResult& result, Status status, const std::string& flag);
 

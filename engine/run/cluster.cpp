@@ -27,7 +27,7 @@ constexpr char kFailureMark = 'F';
 
 }  // namespace
 
-#ifdef __SANITIZE_ADDRESS__
+#ifdef LENSLAG_SANITIZED
 // OpenMPI leaks from plug-ins that are unloaded before a suppression could name them. Runs of one
 // process go through the same code of ours, and are checked.
 extern "C" int __lsan_is_turned_off() { return started_by_launcher() ? 1 : 0; }

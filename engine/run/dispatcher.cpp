@@ -1,7 +1,6 @@
 #include "engine/run/dispatcher.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "io/journal/bytes.h"
 
@@ -12,15 +11,9 @@ namespace {
 constexpr double kLensBatchSeconds = 0.25;
 constexpr std::size_t kLargestLensBatch = 256;
 
-double lens_weight(const Assignment& lens) { return static_cast<double>(lens.entry.bytes) + 1; }
-
-double total_weight(const std::vector<Assignment>& lenses) {
-  return std::transform_reduce(lenses.begin(), lenses.end(), 0.0, std::plus(), lens_weight);
-}
-
 // Lenses with a saved result will probably only be checked, which is quickest in the file's order.
 std::uint64_t dispatch_priority(const Assignment& lens) {
-  return lens.saved.finished.empty() ? lens.entry.bytes + 1 : 0;
+  return lens.has_result() ? 0 : lens.entry.bytes + 1;
 }
 
 }  // namespace
@@ -32,7 +25,7 @@ Dispatcher::Dispatcher(std::vector<Assignment> assignments, std::vector<Location
       locations_(locations),
       ranks_(ranks),
       send_(std::move(send)),
-      progress_(style, queue_.size(), total_weight(queue_)),
+      progress_(style, queue_),
       last_batch_(ranks) {
   std::ranges::sort(queue_, [](const Assignment& a, const Assignment& b) {
     return std::pair(dispatch_priority(b), a.index) < std::pair(dispatch_priority(a), b.index);
@@ -83,8 +76,8 @@ void Dispatcher::record(const std::vector<LensReport>& reports) {
     ++(report.reused ? counts_.reused : counts_.fitted);
     if (!report.failure.empty()) ++counts_.failed;
     recent_seconds_ = 0.98 * recent_seconds_ + report.seconds;
-    recent_weight_ = 0.98 * recent_weight_ + lens_weight(lens);
-    progress_.finish_lens(lens.entry.name, report, lens_weight(lens));
+    recent_weight_ = 0.98 * recent_weight_ + lens.weight();
+    progress_.finish_lens(lens, report);
   }
 }
 
@@ -102,7 +95,7 @@ void Dispatcher::hand_out_lenses(int rank) {
   std::vector<Assignment> batch;
   double weight = 0;
   do {
-    weight += lens_weight(queue_[next_]);
+    weight += queue_[next_].weight();
     batch.push_back(queue_[next_++]);
   } while (batch.size() < most && weight * recent_seconds_ < kLensBatchSeconds * recent_weight_);
   last_batch_[rank] = batch.size();

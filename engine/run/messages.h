@@ -23,6 +23,11 @@ struct Assignment {
   CatalogEntry entry;
   SavedLens saved;
 
+  // A guess at the cost of a fit, in no unit.
+  double weight() const { return static_cast<double>(entry.bytes) + 1; }
+  // It is fitted again only if its data or options have changed.
+  bool has_result() const { return !saved.finished.empty(); }
+
   auto fields() {
     return std::tie(index, entry.name, entry.files, entry.locator, entry.options, entry.bytes,
                     saved);

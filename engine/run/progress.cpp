@@ -41,8 +41,12 @@ std::string format_duration(double seconds) {
   return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
 }
 
-Progress::Progress(ProgressStyle style, std::size_t lenses, double weight)
-    : style_(style), lenses_(lenses), weight_left_(weight) {
+Progress::Progress(ProgressStyle style, std::span<const Assignment> lenses)
+    : style_(style), lenses_(lenses.size()) {
+  for (const Assignment& lens : lenses) {
+    (lens.has_result() ? saved_weight_left_ : new_weight_left_) += lens.weight();
+    saved_left_ += lens.has_result() ? 1 : 0;
+  }
   if (style_ == ProgressStyle::automatic) {
     style_ = log_is_on_terminal() ? ProgressStyle::bar : ProgressStyle::lines;
   }
@@ -57,10 +61,17 @@ bool Progress::may_log(std::size_t& count, const char* what) {
   return false;
 }
 
-void Progress::finish_lens(const std::string& name, const LensReport& report, double weight) {
+void Progress::finish_lens(const Assignment& lens, const LensReport& report) {
+  const std::string& name = lens.entry.name;
+  const double fitted = report.reused ? 0 : lens.weight();
   ++done_;
-  weight_left_ -= weight;
-  if (!report.reused) weight_fitted_ += weight;
+  weight_fitted_ += fitted;
+  (lens.has_result() ? saved_weight_left_ : new_weight_left_) -= lens.weight();
+  if (lens.has_result()) {
+    --saved_left_;
+    saved_weight_done_ += lens.weight();
+    saved_weight_fitted_ += fitted;
+  }
   if (status_.lens == name) status_ = {};
   for (const std::string& notice : report.notices) {
     if (may_log(notices_, "notices")) spdlog::info("{}: {}", name, notice);
@@ -74,12 +85,18 @@ void Progress::finish_lens(const std::string& name, const LensReport& report, do
   }
 }
 
+// Saved lenses are expected to have changed as often as those that were checked so far.
+double Progress::share_left() const {
+  const double changed = saved_weight_done_ > 0 ? saved_weight_fitted_ / saved_weight_done_ : 0;
+  return (new_weight_left_ + changed * saved_weight_left_) / weight_fitted_;
+}
+
 std::string Progress::describe() const {
   std::string text = fmt::format("{}/{} lenses", done_, lenses_);
   if (failed_ > 0) text += fmt::format(", {} failed", failed_);
-  if (weight_fitted_ > 0 && done_ < lenses_) {
-    const double left = elapsed_.seconds() * std::max(weight_left_, 0.0) / weight_fitted_;
-    text += ", " + format_duration(left) + " left";
+  if (saved_left_ > 0) text += fmt::format(", {} saved to check", saved_left_);
+  if (weight_fitted_ > 0 && share_left() > 0) {
+    text += ", " + format_duration(elapsed_.seconds() * share_left()) + " left";
   }
   if (status_.tasks > 0) {
     text += fmt::format("; {} {} {}/{}", status_.lens, status_.stage, status_.done, status_.tasks);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string>
 
 #include "config/options/run.h"
@@ -15,18 +16,19 @@ std::string format_duration(double seconds);
 
 class Progress {
  public:
-  // A lens's weight is a guess at its cost, in any unit.
-  Progress(ProgressStyle style, std::size_t lenses, double weight);
+  Progress(ProgressStyle style, std::span<const Assignment> lenses);
 
-  void finish_lens(const std::string& name, const LensReport& report, double weight);
+  void finish_lens(const Assignment& lens, const LensReport& report);
   void set_status(StageStatus status) { status_ = std::move(status); }
   // Draws, if it is time to.
   void update();
   // Leaves the terminal's line free for a log message.
   void clear();
+  std::string describe() const;
+  // The work that is left, as a multiple of what this run has fitted.
+  double share_left() const;
 
  private:
-  std::string describe() const;
   bool may_log(std::size_t& count, const char* what);
 
   ProgressStyle style_;
@@ -34,7 +36,11 @@ class Progress {
   std::size_t done_ = 0;
   std::size_t failed_ = 0;
   std::size_t notices_ = 0;
-  double weight_left_;
+  std::size_t saved_left_ = 0;  // lenses with a result that has yet to be checked
+  double new_weight_left_ = 0;
+  double saved_weight_left_ = 0;
+  double saved_weight_done_ = 0;
+  double saved_weight_fitted_ = 0;
   double weight_fitted_ = 0;
   StageStatus status_;
   Stopwatch elapsed_;

@@ -72,11 +72,11 @@ Interval feasible_delays(const Lens& lens, ImagePair pair) {
 
 bool aligns_shared_epochs(const Lens& lens, ImagePair pair, double delay) {
   const std::vector<double> first = image_times(lens, pair.first);
+  if (!(std::abs(delay) < cadence(first) / 2)) return false;
   const std::vector<double> second = image_times(lens, pair.second);
   const auto shared =
       std::ranges::count_if(second, [&](double time) { return has_epoch(first, time); });
-  return std::abs(delay) < cadence(first) / 2 &&
-         2 * static_cast<std::size_t>(shared) > std::min(first.size(), second.size());
+  return 2 * static_cast<std::size_t>(shared) > std::min(first.size(), second.size());
 }
 
 Lens in_separate_frames(Lens pair) {

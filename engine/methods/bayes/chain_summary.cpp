@@ -100,9 +100,7 @@ PairResult ChainSummary::judge(const Problem& problem, ImagePair within_fit) con
   const Interval range =
       within_fit.first == 0 ? search_range(problem, pair) : feasible_delays(problem.lens, pair);
   PairResult result = judge_draws(problem, pair, range, delays(within_fit));
-  if (!fit_.model_options.shared_noise && aligns_shared_epochs(problem.lens, pair, result.peak)) {
-    demote(result, Status::ambiguous, "zero_delay");
-  }
+  judge_zero_delay(problem.lens, fit_.model_options, result);
   if (!converged()) demote(result, Status::ambiguous, "not_converged");
   return result;
 }

@@ -158,6 +158,7 @@ MethodResult average_models(const Problem& problem, std::span<const ModelOptions
   const bool converged = std::ranges::all_of(
       models, [](const RankedModel& ranked) { return ranked.fit->number("converged") != 0; });
   for (PairResult& pair : result.pairs) {
+    judge_zero_delay(problem.lens, *best.options, pair);
     if (!converged) demote(pair, Status::ambiguous, "budget_spent");
     if (log_sum_exp(spurious) > log_sum_exp(all) - std::numbers::ln2) {
       const bool counted = problem.settings.get<NestedOptions>().fit.keep_spurious;

@@ -214,6 +214,13 @@ TEST(ReadLens, SelectsRowsImagesAndBands) {
   EXPECT_EQ(lens.point_count(), 2U);
 }
 
+TEST(ReadLens, BlamesTheChosenBandsWhenTheyLeaveOneImage) {
+  ReadOptions options;
+  options.bands = {"g"};
+  EXPECT_THAT(refusal("image,band,t,mag,err\nA,r,1,19,1\nA,g,1,19,1\nB,r,1,19,1\n", options),
+              HasSubstr("only image 'A' has usable points in the bands of read.bands"));
+}
+
 TEST(ReadLens, NamesTheLineAndTheCause) {
   EXPECT_THAT(refusal("t,mag,err,note\r\n1,19,0.1,\"two\r\nlines\"\r\n\r\n2,1x,0.1,\r\n"),
               HasSubstr("q.txt:5: '1x' in column 2"));
