@@ -110,10 +110,13 @@ TEST(ChainMethods, NoiseSharedAtAnEpochIsNoDelayOfZero) {
     const double calibration = 0.05 * random.normal();
     for (Curve& curve : lens.curves) curve.value[i] += calibration;
   }
-  const PairResult pair = sample("collapsed", lens, {{"delay.range", "-30:30"}}).pairs.at(0);
-  EXPECT_NEAR(pair.peak, 0, 0.5);
-  EXPECT_NE(pair.status, Status::accepted);
-  EXPECT_THAT(pair.flags, Contains("zero_delay"));
+  for (const char* method : {"collapsed", "profile", "nested"}) {
+    SCOPED_TRACE(method);
+    const PairResult pair = sample(method, lens, {{"delay.range", "-30:30"}}).pairs.at(0);
+    EXPECT_NEAR(pair.peak, 0, 0.5);
+    EXPECT_NE(pair.status, Status::accepted);
+    EXPECT_THAT(pair.flags, Contains("zero_delay"));
+  }
 }
 
 TEST(ChainMethods, TheZeroOfTheCalendarDoesNotMatter) {
