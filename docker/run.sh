@@ -45,12 +45,7 @@ trap clean_up EXIT
 
 if $bootstrap; then
   base=localhost/lenslag-base
-  sources=()
-  for file in /etc/apt/sources.list.d/debian.sources /etc/apt/sources.list; do
-    if grep -qs bookworm "$file"; then sources=("$file") && break; fi
-  done
-  mmdebstrap --quiet --variant=apt --dpkgopt=force-unsafe-io bookworm "$scratch/base.tar" \
-    "${sources[@]}"
+  docker/bootstrap.sh "$scratch/base.tar" --quiet
   if [[ $engine == buildah ]]; then
     containers+=("$(buildah from scratch)")
     buildah add --quiet "${containers[-1]}" "$scratch/base.tar" /

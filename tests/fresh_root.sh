@@ -4,17 +4,12 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-sources=()
-for file in /etc/apt/sources.list.d/debian.sources /etc/apt/sources.list; do
-  if grep -qs bookworm "$file"; then sources=("$file") && break; fi
-done
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 git archive --prefix lenslag/ -o "$scratch/tree.tar" HEAD
 
 # shellcheck disable=SC2016  # mmdebstrap gives each hook the new root as $1
-mmdebstrap --variant=apt --dpkgopt=force-unsafe-io --format=null \
+docker/bootstrap.sh - --format=null \
   --customize-hook="tar-in $scratch/tree.tar /opt" \
   --customize-hook='chroot "$1" env -i HOME=/root PATH=/usr/sbin:/usr/bin:/sbin:/bin \
-    sh -c "cd /opt/lenslag && jobs/demo.sh && tests/run.sh"' \
-  bookworm - "${sources[@]}"
+    sh -c "cd /opt/lenslag && jobs/demo.sh && tests/run.sh"'
