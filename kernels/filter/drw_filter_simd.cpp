@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "kernels/filter/drw_filter_simd.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernels/filter/lane_math-inl.h"
+#include "kernels/filter/lane_points-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace lenslag::HWY_NAMESPACE {
@@ -39,6 +39,7 @@ void drw_turn(const PointTable& table, const MergedOrder& order, const LaneValue
   // a chunk of points goes through short loops.
   Vector decays[kChunk];
   Vector drives[kChunk];
+  Vector noises[kChunk];
   Vector precisions[kChunk];
   for (std::size_t begin = 0; begin < table.points; begin += kChunk) {
     const std::size_t count = std::min(kChunk, table.points - begin);
@@ -47,28 +48,27 @@ void drw_turn(const PointTable& table, const MergedOrder& order, const LaneValue
       decays[i] = loss + all(1);
       drives[i] = hn::MulAdd(loss, decays[i], loss) * minus_stationary;
     }
-    const auto find_gain = [&](std::size_t i) HWY_ATTR {
+    const auto find_gain = [&](std::size_t i) LENSLAG_INLINE_LAMBDA {
       const Vector noise = Point(order, begin + i, lane).field(variances);
       const Vector before = determinant.mantissa;
       spread = hn::MulAdd(decays[i] * decays[i], spread, drives[i] * before);
       determinant.mantissa = hn::MulAdd(noise, before, spread);
       spread = spread * noise;
       precisions[i] = before / determinant.mantissa;
-      drives[i] = noise;
+      noises[i] = noise;
       if (i % ScaledProduct::kFactorsPerRescale == 0) spread = spread * determinant.rescale();
     };
-    const auto add_to_sums = [&](std::size_t i) HWY_ATTR {
-      const Point point(order, begin + i, lane);
+    const auto add_to_sums = [&](std::size_t i) LENSLAG_INLINE_LAMBDA {
       Vector innovation[kSeries];
-      for (std::size_t a = 0; a < kSeries; ++a) {
-        const Vector value = point.field(series + a, kSeries);
+      const auto add_series = [&](std::size_t a, Vector value) LENSLAG_INLINE_LAMBDA {
         innovation[a] = hn::NegMulAdd(decays[i], mean[a], value);
         const Vector weighted = innovation[a] * precisions[i];
-        mean[a] = hn::NegMulAdd(drives[i], weighted, value);
+        mean[a] = hn::NegMulAdd(noises[i], weighted, value);
         for (std::size_t b = 0; b <= a; ++b) {
           gram[packed(a, b)] = hn::MulAdd(weighted, innovation[b], gram[packed(a, b)]);
         }
-      }
+      };
+      Point(order, begin + i, lane).read_series(series, kSeries, add_series);
     };
     std::size_t i = 0;
     for (; i < std::min(kLead, count); ++i) find_gain(i);

@@ -13,6 +13,9 @@
 
 #include "kernels/filter/merge.h"
 
+// A lambda that is not inlined keeps its captured vectors in memory.
+#define LENSLAG_INLINE_LAMBDA HWY_ATTR __attribute__((always_inline))
+
 HWY_BEFORE_NAMESPACE();
 namespace lenslag::HWY_NAMESPACE::lane_math {
 
@@ -99,51 +102,6 @@ class ScaledProduct {
 
  private:
   IndexVector exponent_;
-};
-
-// The i-th merged point, when all lanes are at the same row of the table.
-class SharedPoint {
- public:
-  HWY_INLINE SharedPoint(const MergedOrder& order, std::size_t i, std::size_t /*lane*/)
-      : row_(order.rows[i]), step_(order.steps[i]) {}
-  HWY_INLINE Vector step() const { return all(step_); }
-  HWY_INLINE Vector field(const double* column, std::size_t stride = 1) const {
-    return all(column[row_ * stride]);
-  }
-
- private:
-  std::size_t row_;
-  double step_;
-};
-
-// The same when each lane has its own delays.
-class LanePoint {
- public:
-  HWY_INLINE LanePoint(const MergedOrder& order, std::size_t i, std::size_t lane)
-      : rows_(hn::Load(IndexTag(), order.lane_rows[i].data() + lane)),
-        step_(load(order.lane_steps[i], lane)) {}
-  HWY_INLINE Vector step() const { return step_; }
-  HWY_INLINE Vector field(const double* column) const {
-    return hn::GatherIndex(Tag(), column, rows_);
-  }
-  HWY_INLINE Vector field(const double* column, std::size_t stride) const {
-    return hn::GatherIndex(Tag(), column, times(rows_, stride));
-  }
-
-  // Both factors are below 2^31; not every instruction set multiplies 64-bit integers.
-  HWY_INLINE static IndexVector times(IndexVector index, std::size_t factor) {
-#if HWY_TARGET == HWY_SCALAR
-    return hn::Set(IndexTag(), hn::GetLane(index) * static_cast<std::int64_t>(factor));
-#else
-    const hn::Repartition<std::int32_t, Tag> halves;
-    return hn::MulEven(hn::BitCast(halves, index),
-                       hn::Set(halves, static_cast<std::int32_t>(factor)));
-#endif
-  }
-
- private:
-  IndexVector rows_;
-  Vector step_;
 };
 
 }  // namespace lenslag::HWY_NAMESPACE::lane_math

@@ -76,12 +76,9 @@ void LensModel::Parts::merge() {
     merge_lanes(table, lane_delays, order);
     return;
   }
-  const auto first_lane = [](const LaneValues& delay) { return delay[0]; };
-  order.shared = true;
-  if (!order.rows.empty() && std::ranges::equal(lane_delays, merged_delays, {}, first_lane)) return;
-  merged_delays.resize(lane_delays.size());
-  std::ranges::transform(lane_delays, merged_delays.begin(), first_lane);
-  merge_shared(table, merged_delays, order);
+  std::array<double, kMaxImages> common{};
+  for (std::size_t k = 0; k < lane_delays.size(); ++k) common[k] = lane_delays[k][0];
+  merge_shared(table, std::span(common).first(lane_delays.size()), order);
 }
 
 void LensModel::Parts::filter(std::span<const double> points) {

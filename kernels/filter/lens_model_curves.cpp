@@ -57,7 +57,7 @@ LensModel::Parts::Timeline LensModel::Parts::timeline(std::span<const double> po
     const int curve = static_cast<int>(table.curve[row]);
     const double time = table.time[row] - shifts[cleaned.magnitudes.curves[curve].image];
     add_queries_before(time);
-    const double excess = system.excess_variances[static_cast<int>(table.noise_group[row])][0];
+    const double excess = system.excess_variances[table.noise_group[row]][0];
     line.events.push_back({time, curve, values[table.point[row]],
                            system.variance_scale[0] * table.variance[row] + excess});
     line.places.push_back(table.point[row]);

@@ -44,7 +44,6 @@ struct LensModel::Parts {
 
   std::vector<LaneValues> coordinates;
   std::array<bool, kLanes> valid{};
-  std::vector<double> merged_delays;
   MergedOrder order;
   FilterScratch scratch;
   FilterSums sums;

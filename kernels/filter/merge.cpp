@@ -1,6 +1,7 @@
 #include "kernels/filter/merge.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace lenslag {
 namespace {
@@ -89,12 +90,28 @@ void merge_many(const PointTable& table, std::span<const double> delays, MergedO
   }
 }
 
+// Whether so few points will change places that a repair beats a new merge.
+bool is_small_move(const PointTable& table, std::span<const double> from,
+                   std::span<const double> to) {
+  constexpr double kShareOfSpacing = 0.05;
+  const std::size_t count = table.image_rows[1] - 1;
+  const double spacing = (table.time[count - 1] - table.time[0]) / static_cast<double>(count);
+  return std::ranges::equal(
+      from, to, [&](double a, double b) { return std::abs(a - b) < kShareOfSpacing * spacing; });
+}
+
 }  // namespace
 
 void merge_shared(const PointTable& table, std::span<const double> delays, MergedOrder& order) {
   order.shared = true;
+  const bool merged_before = !order.rows.empty();
+  if (merged_before && std::ranges::equal(delays, order.delays)) return;
+  const bool repairable = merged_before && is_small_move(table, order.delays, delays);
+  order.delays.assign(delays.begin(), delays.end());
+  if (repairable && repair_merge(table, order)) return;
+  order.times.clear();
   order.rows.resize(table.points);
-  order.steps.resize(table.points);
+  order.steps.resize(table.points + kLanes);  // a repair writes whole vectors
   if (delays.size() == 1) {
     merge_two(table, delays[0], order);
   } else {

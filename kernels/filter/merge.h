@@ -22,10 +22,20 @@ struct MergedOrder {
   std::vector<double> steps;
   std::vector<LaneRows> lane_rows;
   std::vector<LaneValues> lane_steps;
+
+  std::vector<double> delays;  // those of `rows`
+  // What a repair needs of each point in `rows`. They are empty until the first one.
+  std::vector<double> times;
+  std::vector<double> images;
+  std::vector<double> shifted_times;
 };
 
-// `delays` are finite, one for each image after the first.
+// `delays` are finite, one for each image after the first. An order serves one table. Its result
+// does not depend on what it held before, but comes faster if that was for nearly the same delays.
 void merge_shared(const PointTable& table, std::span<const double> delays, MergedOrder& order);
 void merge_lanes(const PointTable& table, std::span<const LaneValues> delays, MergedOrder& order);
+
+// Re-sorts a shared order for its new `delays`. If too many points move, it gives up with false.
+bool repair_merge(const PointTable& table, MergedOrder& order);
 
 }  // namespace lenslag

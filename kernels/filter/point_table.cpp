@@ -54,6 +54,7 @@ PointTable make_point_table(const Lens& lens, const std::vector<std::vector<doub
       for (const std::vector<double>& values : series) table.series.push_back(values[row.point]);
     }
   }
+  table.time.resize(table.time.size() + PointTable::kLookAhead - 1, table.time.back());
   return table;
 }
 

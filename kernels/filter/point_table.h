@@ -11,14 +11,16 @@ namespace lenslag {
 // Rows run through the images, each in time order and closed by a row at infinite time, so that a
 // merge needs no test for the end of a curve.
 struct PointTable {
+  static constexpr std::size_t kLookAhead = 3;  // so many times may be read past any point
+
   std::size_t points = 0;
   double origin = 0;                    // the time that `time` counts from
   std::vector<std::size_t> image_rows;  // the first row of each image
   std::vector<double> time;
   std::vector<double> variance;
-  std::vector<double> curve;        // an index, as a double so that lanes can gather it
-  std::vector<double> noise_group;  // the same
-  std::vector<std::size_t> point;   // the index by point
+  std::vector<double> curve;  // an index, as a double so that lanes can compare it
+  std::vector<int> noise_group;
+  std::vector<std::size_t> point;  // the index by point
 
   // `width` numbers a row: the regression columns, then the centred magnitude. The filters treat
   // them all alike, which is what lets the linear coefficients be solved for exactly.

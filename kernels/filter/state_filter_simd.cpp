@@ -7,6 +7,7 @@
 #define HWY_TARGET_INCLUDE "kernels/filter/state_filter_simd.cpp"
 #include <hwy/foreach_target.h>
 
+#include "kernels/filter/lane_points-inl.h"
 #include "kernels/filter/state_recursion-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -53,50 +54,36 @@ struct Memory {
         spare(gain + size) {}
 };
 
-// Each lane's entry of an array of LaneValues, `stride` of them an index.
-HWY_INLINE IndexVector lane_offsets(Vector index, std::size_t stride, std::size_t lane) {
-  const Vector offset = hn::MulAdd(index, all(static_cast<double>(stride * kLanes)),
-                                   hn::Iota(Tag(), static_cast<double>(lane)));
-  return hn::ConvertTo(IndexTag(), offset);
-}
-
 // The i-th point when all lanes are at the same row. Most of the state is other curves' business,
 // so only the states that this curve shows are visited.
 class SharedObservation {
  public:
   HWY_INLINE SharedObservation(const Pass& pass, std::size_t i, std::size_t lane, std::size_t size,
                                Vector* /*spare*/)
-      : pass_(pass),
-        row_(pass.order.rows[i]),
+      : point(pass.order, i, lane),
+        pass_(pass),
         lane_(lane),
-        first_(static_cast<int>(pass.table.curve[row_]) * size),
+        first_(static_cast<int>(pass.table.curve[point.row()]) * size),
         loadings_(&pass.system.loadings[first_]),
-        states_(pass.scratch.loaded_states[static_cast<int>(pass.table.curve[row_])]),
-        series_(&pass.table.series[row_ * pass.table.width]) {}
+        states_(pass.scratch.loaded_states[static_cast<int>(pass.table.curve[point.row()])]) {}
 
-  HWY_INLINE Vector value(std::size_t a) const { return all(series_[a]); }
   HWY_INLINE Vector stationary_cross(std::size_t k) const {
     return load(pass_.scratch.stationary_loadings[first_ + k], lane_);
   }
   HWY_INLINE Vector loading(std::size_t k) const { return load(loadings_[k], lane_); }
-  HWY_INLINE Vector noise() const {
-    const int group = static_cast<int>(pass_.table.noise_group[row_]);
-    return hn::MulAdd(load(pass_.system.variance_scale, lane_), all(pass_.table.variance[row_]),
-                      load(pass_.system.excess_variances[group], lane_));
-  }
   template <class Visit>
   HWY_INLINE void for_loadings(Visit visit) const {
     for (const std::size_t k : states_) visit(k, loading(k));
   }
 
+  SharedPoint point;
+
  private:
   const Pass& pass_;
-  std::size_t row_;
   std::size_t lane_;
   std::size_t first_;
   const LaneValues* loadings_;
   std::span<const std::uint32_t> states_;
-  const double* series_;
 };
 
 // The same when each lane has its own delays, and so its own curve.
@@ -104,42 +91,46 @@ class LaneObservation {
  public:
   HWY_INLINE LaneObservation(const Pass& pass, std::size_t i, std::size_t lane, std::size_t size,
                              Vector* spare)
-      : pass_(pass),
-        point_(pass.order, i, lane),
-        lane_(lane),
-        offsets_(lane_offsets(point_.field(pass.table.curve.data()), size, lane)),
-        loadings_(spare) {
+      : point(pass.order, i, lane), pass_(pass), lane_(lane), loadings_(spare) {
+    // Each lane takes one of a few candidates: all curves, or else the curves of the lanes.
+    const std::size_t curves =
+        pass.scratch.curves_load_alike ? 1 : pass.scratch.loaded_states.size();
+    const double* curve_of = pass.table.curve.data();
+    const Vector lane_curves = curves > 1 ? point.field(curve_of) : all(0);
+    candidates_ = std::min(curves, kWidth);
+    for (std::size_t c = 0; c < candidates_; ++c) {
+      const int curve = static_cast<int>(curves > kWidth ? curve_of[point.row(c)] : c);
+      firsts_[c] = curve * size;
+      takers_[c] = lane_curves == all(curve);
+    }
     for (std::size_t k = 0; k < size; ++k) loadings_[k] = of_curve(pass.system.loadings, k);
   }
 
-  HWY_INLINE Vector value(std::size_t a) const {
-    return point_.field(pass_.table.series.data() + a, pass_.table.width);
-  }
   HWY_INLINE Vector stationary_cross(std::size_t k) const {
     return of_curve(pass_.scratch.stationary_loadings, k);
   }
   HWY_INLINE Vector loading(std::size_t k) const { return loadings_[k]; }
-  HWY_INLINE Vector noise() const {
-    const IndexVector groups = lane_offsets(point_.field(pass_.table.noise_group.data()), 1, lane_);
-    return hn::MulAdd(load(pass_.system.variance_scale, lane_),
-                      point_.field(pass_.table.variance.data()),
-                      hn::GatherIndex(Tag(), pass_.system.excess_variances[0].data(), groups));
-  }
   template <class Visit>
   HWY_INLINE void for_loadings(Visit visit) const {
     for (const std::size_t k : pass_.scratch.ever_loaded_states) visit(k, loadings_[k]);
   }
 
+  LanePoint point;
+
  private:
   HWY_INLINE Vector of_curve(const std::vector<LaneValues>& by_curve, std::size_t k) const {
-    return pass_.scratch.curves_load_alike ? load(by_curve[k], lane_)
-                                           : hn::GatherIndex(Tag(), by_curve[k].data(), offsets_);
+    Vector chosen = load(by_curve[firsts_[0] + k], lane_);
+    for (std::size_t c = 1; c < candidates_; ++c) {
+      chosen = hn::IfThenElse(takers_[c], load(by_curve[firsts_[c] + k], lane_), chosen);
+    }
+    return chosen;
   }
 
   const Pass& pass_;
-  LanePoint point_;
   std::size_t lane_;
-  IndexVector offsets_;
+  std::size_t candidates_;
+  std::size_t firsts_[kWidth] = {};
+  hn::Mask<Tag> takers_[kWidth] = {};
   Vector* loadings_;
 };
 
@@ -176,6 +167,8 @@ HWY_NOINLINE void filter_chunk(const Pass& pass, Shape shape, std::size_t begin,
   const LaneValues* source_factor = pass.scratch.transitions.data();
   const LaneValues* own_factor = pass.scratch.decays.data();
   const LaneValues* steps = pass.scratch.steps.data();
+  const double* series = pass.table.series.data();
+  const NoiseModel noise(pass.table, pass.system);
   const std::uint32_t* entries = pass.scratch.packed_entries.data();
   for (std::size_t i = begin; i < end; ++i) {
     for (std::size_t k = 0; k < shape.dense * shape.dense; ++k) {
@@ -191,7 +184,7 @@ HWY_NOINLINE void filter_chunk(const Pass& pass, Shape shape, std::size_t begin,
                                   memory.spare + Memory::spare_vectors(shape.dense, size) - size);
     // In a small model a few products with zero cost less than looking up which states a curve
     // shows.
-    const auto for_loadings = [&](auto visit) HWY_ATTR {
+    const auto for_loadings = [&](auto visit) LENSLAG_INLINE_LAMBDA {
       if constexpr (kVisitsAll) {
         HWY_UNROLL(8)
         for (std::size_t n = 0; n < Shape::diagonal + Shape::walks; ++n) {
@@ -202,27 +195,29 @@ HWY_NOINLINE void filter_chunk(const Pass& pass, Shape shape, std::size_t begin,
         observation.for_loadings(visit);
       }
     };
-    for (std::size_t a = 0; a < width; ++a) {
+    const auto innovate = [&](std::size_t a, Vector innovation) LENSLAG_INLINE_LAMBDA {
       Vector* mean = memory.means + a * size;
       const Vector last = memory.innovations[a];
-      recursion.advance(mean, size, step,
-                        [&](std::size_t k) HWY_ATTR { return hn::MulAdd(gain[k], last, mean[k]); });
-      Vector innovation = observation.value(a);
-      for_loadings([&](std::size_t k, Vector loading)
-                       HWY_ATTR { innovation = hn::NegMulAdd(loading, mean[k], innovation); });
+      recursion.advance(mean, size, step, [&](std::size_t k) LENSLAG_INLINE_LAMBDA {
+        return hn::MulAdd(gain[k], last, mean[k]);
+      });
+      for_loadings([&](std::size_t k, Vector loading) LENSLAG_INLINE_LAMBDA {
+        innovation = hn::NegMulAdd(loading, mean[k], innovation);
+      });
       memory.innovations[a] = innovation;
-    }
+    };
+    observation.point.read_series(series, width, innovate);
 
     for (std::size_t k = 0; k < size; ++k) cross[k] = observation.stationary_cross(k);
-    for_loadings([&](std::size_t k, Vector loading) HWY_ATTR {
+    for_loadings([&](std::size_t k, Vector loading) LENSLAG_INLINE_LAMBDA {
       for (std::size_t j = 0; j < size; ++j) {
         const std::size_t entry = kVisitsAll ? packed(k, j) : entries[k * size + j];
         cross[j] = hn::MulAdd(memory.departure[entry], loading, cross[j]);
       }
     });
     for (std::size_t k = 0; Shape::kFixed && k < size; ++k) memory.cross[k] = cross[k];
-    Vector variance = observation.noise();
-    for_loadings([&](std::size_t k, Vector loading) HWY_ATTR {
+    Vector variance = noise.variance(observation.point, lane);
+    for_loadings([&](std::size_t k, Vector loading) LENSLAG_INLINE_LAMBDA {
       variance = hn::MulAdd(kVisitsAll ? cross[k] : memory.cross[k], loading, variance);
     });
     // A variance that rounding has made negative must spoil the likelihood, not cancel another.
@@ -263,7 +258,7 @@ void filter_pass(const Pass& pass, Shape shape) {
   const std::size_t width = pass.table.width;
   const std::size_t vectors = Memory::vectors(width, shape.dense, shape.size);
   pass.scratch.state.assign(vectors, LaneValues{});
-  const auto memory = [&](std::size_t turn) HWY_ATTR {
+  const auto memory = [&](std::size_t turn) LENSLAG_INLINE_LAMBDA {
     return Memory(reinterpret_cast<Vector*>(pass.scratch.state.data()) + turn * vectors, width,
                   shape.size);
   };

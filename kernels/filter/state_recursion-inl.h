@@ -88,10 +88,11 @@ struct Recursion {
   }
 
   HWY_INLINE void propagate_walk(std::size_t i, Vector step, Vector diffusion) const {
-    advance(&at(i, 0), i, step, [&](std::size_t j) HWY_ATTR {
+    advance(&at(i, 0), i, step, [&](std::size_t j) LENSLAG_INLINE_LAMBDA {
       return hn::MulAdd(step, updated(i + 1, j), updated(i, j));
     });
-    advance(&at(i + 1, 0), i, step, [&](std::size_t j) HWY_ATTR { return updated(i + 1, j); });
+    advance(&at(i + 1, 0), i, step,
+            [&](std::size_t j) LENSLAG_INLINE_LAMBDA { return updated(i + 1, j); });
     // The process noise is q [t^3/3, t^2/2; t^2/2, t].
     const Vector level = updated(i, i);
     const Vector mixed = updated(i + 1, i);
@@ -108,7 +109,7 @@ struct Recursion {
     for (std::size_t k = 0; k < shape.diagonal; ++k) {
       const std::size_t i = shape.dense + k;
       advance(&at(i, 0), i + 1, step,
-              [&](std::size_t j) HWY_ATTR { return updated(i, j) * decay[k]; });
+              [&](std::size_t j) LENSLAG_INLINE_LAMBDA { return updated(i, j) * decay[k]; });
     }
     for (std::size_t w = 0; w < shape.walks; ++w) {
       propagate_walk(shape.dense + shape.diagonal + 2 * w, step, diffusion[w]);

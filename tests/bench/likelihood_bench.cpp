@@ -22,9 +22,10 @@ Lens mock_with_epochs(int epochs, double images, std::vector<std::string> bands 
   return simulate_lens(survey, RandomStream(1)).lens;
 }
 
-// Whole passes at a new delay each, so that the merge is paid for.
+// Whole passes at a new delay each, so that the merge is paid for. The delays are `step` days
+// apart.
 void measure_likelihood(benchmark::State& state, const Lens& lens, const ModelOptions& options,
-                        double target) {
+                        double target, double step = 0.1) {
   LensModel model(lens, options, LinearTreatment::integrate);
   std::vector<double> points;
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
@@ -38,7 +39,7 @@ void measure_likelihood(benchmark::State& state, const Lens& lens, const ModelOp
   measure_in_t(state, lens, target, [&] {
     for (std::size_t pass = 0; pass < passes; ++pass) {
       for (std::size_t lane = 0; model.delay_count() > 0 && lane < kLanes; ++lane) {
-        points[lane * model.dimension()] = 0.1 * static_cast<double>(pass + 1);
+        points[lane * model.dimension()] = step * static_cast<double>(pass + 1);
       }
       model.evaluate(points, heights);
     }
@@ -75,6 +76,10 @@ void likelihood_drw(benchmark::State& state) {
   measure_likelihood(state, mock_with_epochs(static_cast<int>(state.range()), 2), with_order(0),
                      drw_target());
 }
+// Steps too long for the last merge to be repaired.
+void likelihood_drw_far_delays(benchmark::State& state) {
+  measure_likelihood(state, mock_with_epochs(400, 2), with_order(0), drw_target(), 2.3);
+}
 void likelihood_drw_cubic(benchmark::State& state) {
   measure_likelihood(state, mock_with_epochs(static_cast<int>(state.range()), 2), with_order(3), 0);
 }
@@ -93,6 +98,7 @@ void likelihood_five_bands(benchmark::State& state) {
       1);
 }
 BENCHMARK(likelihood_drw)->Arg(400)->Arg(4000)->Arg(40000);
+BENCHMARK(likelihood_drw_far_delays);
 BENCHMARK(likelihood_drw_cubic)->Arg(400)->Arg(4000)->Arg(40000);
 BENCHMARK(likelihood_carma)->Arg(400)->Arg(4000)->Arg(40000);
 BENCHMARK(likelihood_auto_model)->Arg(400)->Arg(4000)->Arg(40000);

@@ -71,7 +71,7 @@ HWY_NOINLINE inline void write_transitions(const LaneBlock& block, bool single, 
     const Vector twice = (decay + decay) * half_sine;
     const Vector cosine = hn::NegMulAdd(twice, half_sine, decay);
     const Vector sine = twice * circular_series<0>(square);
-    const auto put = [&](Vector entry, LaneValues& place) HWY_ATTR {
+    const auto put = [&](Vector entry, LaneValues& place) LENSLAG_INLINE_LAMBDA {
       store(any_real ? hn::IfThenElse(oscillates, entry, load(place, lane)) : entry, place, lane);
     };
     put(cosine, matrix[0]);

@@ -9,6 +9,7 @@
 #include <hwy/foreach_target.h>
 
 #include "kernels/filter/carma/block_transition-inl.h"
+#include "kernels/filter/lane_points-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace lenslag::HWY_NAMESPACE {
@@ -24,7 +25,7 @@ template <std::size_t kStates>
 struct Stop {
   LaneValues transition[2 * kStates - kStates % 2];  // block after block, each by rows
   LaneValues gain[kStates];
-  LaneValues precision;  // the noise variance, until the gains are known
+  LaneValues precision;
 };
 
 template <std::size_t kStates>
@@ -58,75 +59,18 @@ struct Chunk {
   LaneValues* series;  // kChunk for each: its values, then its innovations
 };
 
-#if HWY_TARGET != HWY_SCALAR
-// Two neighbouring numbers from the offset of every other lane.
-template <class D>
-HWY_INLINE hn::Vec<D> load_pairs(D tag, const double* column, const std::int64_t* offsets) {
-  if constexpr (hn::MaxLanes(D()) == 2) {
-    return hn::LoadU(tag, column + offsets[0]);
-  } else {
-    const hn::Half<D> half;
-    return hn::Combine(tag, load_pairs(half, column, offsets + hn::MaxLanes(half)),
-                       load_pairs(half, column, offsets));
-  }
-}
-#endif
-
-// The two numbers at each lane's offset. On most CPUs this beats two gathers. Past a
-// row's end lies another row, since no lane is ever at the row that closes an image.
-HWY_INLINE void read_two(const double* column, const std::int64_t* offsets, Vector& first,
-                         Vector& second) {
-#if HWY_TARGET == HWY_SCALAR
-  first = all(column[offsets[0]]);
-  second = all(column[offsets[0] + 1]);
-#else
-  const Vector even = load_pairs(Tag(), column, offsets);
-  const Vector odd = load_pairs(Tag(), column, offsets + 1);
-  first = hn::InterleaveLower(Tag(), even, odd);
-  second = hn::InterleaveUpper(Tag(), even, odd);
-#endif
-}
-
-template <std::size_t kStates>
-HWY_NOINLINE void read_noise(const Chunk chunk, const StateSpace& system, std::size_t lane,
-                             Stop<kStates>* HWY_RESTRICT stops) {
-  const PointTable& table = chunk.table;
-  const Vector scale = load(system.variance_scale, lane);
-  const bool grouped = system.excess_variances.size() > 1;
-  const Vector common = load(system.excess_variances[0], lane);
-  for (std::size_t i = 0; i < chunk.count; ++i) {
-    Vector stated;
-    Vector excess = common;
-    if (chunk.order.shared) {
-      const std::size_t row = chunk.order.rows[chunk.begin + i];
-      stated = all(table.variance[row]);
-      if (grouped) {
-        excess = load(system.excess_variances[static_cast<int>(table.noise_group[row])], lane);
-      }
-    } else {
-      const std::int64_t* rows = chunk.order.lane_rows[chunk.begin + i].data() + lane;
-      Vector unused;
-      read_two(table.variance.data(), rows, stated, unused);
-      if (grouped) {
-        Vector group;
-        read_two(table.noise_group.data(), rows, group, unused);
-        const Vector offset =
-            hn::MulAdd(group, all(kLanes), hn::Iota(Tag(), static_cast<double>(lane)));
-        excess = hn::GatherIndex(Tag(), system.excess_variances[0].data(),
-                                 hn::ConvertTo(IndexTag(), offset));
-      }
-    }
-    store(hn::MulAdd(scale, stated, excess), stops[i].precision, lane);
-  }
-}
-
 // As in the general filter, the covariance is kept as its departure from the stationary one.
 template <std::size_t kStates>
 struct Spread {
   Vector departure[packed(kStates, 0)];
   Vector stationary_cross[kStates];
+  ScaledProduct determinant;
 
-  HWY_INLINE void observe(Stop<kStates>& stop, std::size_t lane, ScaledProduct& determinant) {
+  HWY_INLINE Spread() {
+    for (Vector& entry : departure) entry = all(0);
+  }
+
+  HWY_INLINE void observe(Stop<kStates>& stop, Vector noise, std::size_t lane) {
     // Of D A' only the blocks on and below the diagonal are needed.
     const Motion<kStates> motion(stop, lane);
     Vector half[kStates][kStates];
@@ -149,7 +93,7 @@ struct Spread {
       }
     }
     Vector cross[kStates];
-    Vector variance = load(stop.precision, lane);
+    Vector variance = noise;
     HWY_UNROLL(8)
     for (std::size_t i = 0; i < kStates; ++i) {
       cross[i] = stationary_cross[i];
@@ -172,6 +116,34 @@ struct Spread {
   }
 };
 
+// Each point waits for the division of the one before. Meanwhile the other turns go on, and the
+// points are read.
+template <std::size_t kStates, class Point>
+HWY_NOINLINE void find_gains(const Chunk& chunk, const StateSpace& system, Stop<kStates>* stops,
+                             Spread<kStates>* kept) {
+  const NoiseModel noise(chunk.table, system);
+  const double* series = chunk.table.series.data();
+  const std::size_t width = chunk.table.width;
+  LaneValues* values = chunk.series;
+  Spread<kStates> spreads[kTurns];
+  for (std::size_t turn = 0; turn < kTurns; ++turn) spreads[turn] = kept[turn];
+  for (std::size_t i = 0, count = chunk.count; i < count; ++i) {
+    HWY_UNROLL(2)
+    for (std::size_t turn = 0; turn < kTurns; ++turn) {
+      const std::size_t lane = turn * kWidth;
+      const Point point(chunk.order, chunk.begin + i, lane);
+      spreads[turn].observe(stops[i], noise.variance(point, lane), lane);
+      if constexpr (!Point::kShared) {
+        point.read_series(series, width, [&](std::size_t a, Vector value) LENSLAG_INLINE_LAMBDA {
+          store(value, values[a * kChunk + i], lane);
+        });
+      }
+      if (i % ScaledProduct::kFactorsPerRescale == 0) spreads[turn].determinant.rescale();
+    }
+  }
+  for (std::size_t turn = 0; turn < kTurns; ++turn) kept[turn] = spreads[turn];
+}
+
 // Filters kSeries series from `first` on. `means` holds kStates for each series.
 template <std::size_t kStates, std::size_t kSeries, bool kShared>
 void innovate(const Chunk& chunk, const Stop<kStates>* HWY_RESTRICT stops, std::size_t first,
@@ -179,7 +151,6 @@ void innovate(const Chunk& chunk, const Stop<kStates>* HWY_RESTRICT stops, std::
   const std::size_t width = chunk.table.width;
   const double* columns = chunk.table.series.data() + first;
   const std::uint32_t* rows = kShared ? &chunk.order.rows[chunk.begin] : nullptr;
-  const LaneRows* lane_rows = kShared ? nullptr : &chunk.order.lane_rows[chunk.begin];
   LaneValues* HWY_RESTRICT out = chunk.series + first * kChunk;
   means += first * kStates;
   Vector mean[kSeries][kStates];
@@ -190,18 +161,9 @@ void innovate(const Chunk& chunk, const Stop<kStates>* HWY_RESTRICT stops, std::
     // A copy, which the compiler can keep in registers across the stores below.
     const Motion<kStates> motion(stops[i], lane);
     const double* row = kShared ? columns + rows[i] * width : nullptr;
-    std::int64_t offsets[kWidth];
-    for (std::size_t l = 0; !kShared && l < kWidth; ++l)
-      offsets[l] = lane_rows[i][lane + l] * width;
-    Vector value[kSeries + 1];
     for (std::size_t a = 0; a < kSeries; ++a) {
-      if constexpr (kShared) {
-        value[a] = all(row[a]);
-      } else if (a % 2 == 0) {
-        read_two(columns + a, offsets, value[a], value[a + 1]);
-      }
       motion.advance(mean[a], kStates);
-      Vector innovation = value[a];
+      Vector innovation = kShared ? all(row[a]) : load(out[a * kChunk + i], lane);
       for (std::size_t k = 0; k < kStates; k += 2) innovation = innovation - mean[a][k];
       for (std::size_t k = 0; k < kStates; ++k) {
         mean[a][k] = hn::MulAdd(load(stops[i].gain[k], lane), innovation, mean[a][k]);
@@ -232,29 +194,36 @@ template <std::size_t kRows, std::size_t kColumns, bool kTriangle>
 HWY_NOINLINE void add_tile(const Chunk& chunk, const LaneValues* precision, std::size_t stride,
                            std::size_t row, std::size_t column, std::size_t lane,
                            LaneValues* gram) {
-  const auto for_entries = [&](auto visit) HWY_ATTR {
+  const auto for_entries = [&](auto visit) LENSLAG_INLINE_LAMBDA {
     for (std::size_t a = 0; a < kRows; ++a) {
       for (std::size_t b = 0; b < (kTriangle ? a + 1 : kColumns); ++b) visit(a, b);
     }
   };
   Vector sum[kRows][kColumns];
-  for_entries([&](std::size_t a, std::size_t b)
-                  HWY_ATTR { sum[a][b] = load(gram[packed(row + a, 0) + column + b], lane); });
+  for_entries([&](std::size_t a, std::size_t b) LENSLAG_INLINE_LAMBDA {
+    sum[a][b] = load(gram[packed(row + a, 0) + column + b], lane);
+  });
   const LaneValues* left = chunk.series + row * kChunk;
   const LaneValues* right = chunk.series + column * kChunk;
   for (std::size_t i = 0; i < chunk.count; ++i) {
-    for_entries([&](std::size_t a, std::size_t b) HWY_ATTR {
+    for_entries([&](std::size_t a, std::size_t b) LENSLAG_INLINE_LAMBDA {
       sum[a][b] = hn::MulAdd(load(left[a * kChunk + i], lane) * load(precision[i * stride], lane),
                              load(right[b * kChunk + i], lane), sum[a][b]);
     });
   }
-  for_entries([&](std::size_t a, std::size_t b)
-                  HWY_ATTR { store(sum[a][b], gram[packed(row + a, 0) + column + b], lane); });
+  for_entries([&](std::size_t a, std::size_t b) LENSLAG_INLINE_LAMBDA {
+    store(sum[a][b], gram[packed(row + a, 0) + column + b], lane);
+  });
 }
 
 template <std::size_t kRows = 3>
 void add_sums(const Chunk& chunk, const LaneValues* precision, std::size_t stride, std::size_t row,
               std::size_t lane, LaneValues* gram) {
+  // AVX-512 has registers enough for the first six rows at once.
+  if (kWidth == kLanes && row == 0 && chunk.table.width >= 6) {
+    add_tile<6, 6, true>(chunk, precision, stride, 0, 0, lane, gram);
+    row = 6;
+  }
   for (; row + kRows <= chunk.table.width; row += kRows) {
     for (std::size_t column = 0; column < row; column += 3) {
       add_tile<kRows, 3, false>(chunk, precision, stride, row, column, lane, gram);
@@ -277,10 +246,8 @@ void carma_pass(const PointTable& table, const MergedOrder& order, const StateSp
   sums.gram.assign(packed(table.width, 0), LaneValues{});
 
   Spread<kStates> spreads[kTurns];
-  ScaledProduct determinants[kTurns];
   const std::span<const LaneValues> covariance = system.source->stationary_covariance();
   for (std::size_t turn = 0; turn < kTurns; ++turn) {
-    for (Vector& entry : spreads[turn].departure) entry = all(0);
     for (std::size_t i = 0; i < kStates; ++i) {
       Vector cross = all(0);
       for (std::size_t k = 0; k < kStates; k += 2) {
@@ -289,6 +256,8 @@ void carma_pass(const PointTable& table, const MergedOrder& order, const StateSp
       spreads[turn].stationary_cross[i] = cross;
     }
   }
+  const auto gains =
+      order.shared ? find_gains<kStates, SharedPoint> : find_gains<kStates, LanePoint>;
   for (std::size_t begin = 0; begin < table.points; begin += kChunk) {
     const Chunk chunk{table, order, begin, std::min(kChunk, table.points - begin),
                       means + table.width * kStates};
@@ -302,23 +271,15 @@ void carma_pass(const PointTable& table, const MergedOrder& order, const StateSp
         write_transitions(blocks[k], 2 * k + 1 == kStates, lane, {steps, chunk.count},
                           means + stops_at + 4 * k, 2, kStride);
       }
-      read_noise(chunk, system, lane, stops);
     }
-    // Each point waits for the division of the one before, so the turns go side by side.
-    for (std::size_t i = 0; i < chunk.count; ++i) {
-      HWY_UNROLL(2)
-      for (std::size_t turn = 0; turn < kTurns; ++turn) {
-        spreads[turn].observe(stops[i], turn * kWidth, determinants[turn]);
-        if (i % ScaledProduct::kFactorsPerRescale == 0) determinants[turn].rescale();
-      }
-    }
+    gains(chunk, system, stops, spreads);
     for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
       innovate_all<kStates>(chunk, stops, 0, lane, means);
       add_sums(chunk, means + stops_at + kStride - 1, kStride, 0, lane, sums.gram.data());
     }
   }
   for (std::size_t turn = 0; turn < kTurns; ++turn) {
-    determinants[turn].store_log(sums.log_determinant, turn * kWidth);
+    spreads[turn].determinant.store_log(sums.log_determinant, turn * kWidth);
   }
 }
 
