@@ -299,10 +299,10 @@ LoadedLens LensBuilder::finish(const std::string& name, const ReadOptions& optio
   }
   // It would pass for an unlensed quasar, and its pairs would vanish from the survey's table.
   if (lens.images.size() == 1 && images_.size() > 1 && options.images.empty()) {
-    throw std::invalid_argument(
-        fmt::format("only image {} has usable points{}; to fit it alone, name it in read.images{}{}",
-                    quote(lens.images[0]), options.bands.empty() ? "" : " in the bands of read.bands",
-                    notices_.empty() ? "" : ": ", fmt::join(notices_, "; ")));
+    throw std::invalid_argument(fmt::format(
+        "only image {} has usable points{}; to fit it alone, name it in read.images{}{}",
+        quote(lens.images[0]), options.bands.empty() ? "" : " in the bands of read.bands",
+        notices_.empty() ? "" : ": ", fmt::join(notices_, "; ")));
   }
   if (lens.images.size() < options.images.size() || lens.bands.size() < options.bands.size()) {
     notice("read.images or read.bands names some that this lens does not have");
