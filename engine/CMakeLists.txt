@@ -10,5 +10,3 @@ add_executable(lenslag main.cpp)
 target_link_libraries(lenslag PRIVATE lenslag_engine lenslag_config CLI11::CLI11)
 target_compile_definitions(lenslag_engine PUBLIC LENSLAG_VERSION="${PROJECT_VERSION}")
 set_target_properties(lenslag PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
-# The parser runs once, and optimising it would be the build's slowest step.
-set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
