@@ -56,8 +56,8 @@ class DenseSystem {
     MatrixXd loadings = MatrixXd::Zero(size_, static_cast<Index>(bands));
     for (int band = 0; band < loadings.cols(); ++band) {
       for (Index k = 0; k < source_; ++k) loadings(k, band) = system_.source->loading(band)[k][0];
+      loadings.col(band).segment(source_, static_cast<Index>(system_.source_decays)).setOnes();
     }
-    loadings.middleRows(source_, static_cast<Index>(system_.source_decays)).setOnes();
     const std::size_t walks = system_.walk_diffusions.size();
     for (std::size_t i = 0; i < bands * walks; ++i) {
       loadings(static_cast<Index>(system_.stationary_dimension() + 2 * (i % walks)),
