@@ -5,5 +5,7 @@ target_include_directories(lenslag_kernels
   PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>" "$<INSTALL_INTERFACE:include/lenslag>")
 target_include_directories(lenslag_kernels SYSTEM PRIVATE "${RANDOM123_INCLUDE_DIR}")
 target_link_libraries(lenslag_kernels PUBLIC hwy::hwy PRIVATE Eigen3::Eigen Boost::headers)
+# Otherwise each complex product of a Fourier transform is checked for NaN.
+target_compile_options(lenslag_kernels PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 # Older x86 CPUs take the portable path. Scalable vectors cannot be held in arrays, so Arm uses NEON.
 target_compile_definitions(lenslag_kernels PUBLIC "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

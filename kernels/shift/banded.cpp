@@ -8,16 +8,11 @@ namespace {
 
 constexpr double kSmallestPivotShare = 1e-13;
 
-// Two sums, because one would wait for each addition.
-double banded_dot(const double* a, const double* b, int count) {
-  double even = 0;
-  double odd = 0;
-  int k = 0;
-  for (; k + 1 < count; k += 2) {
-    even += a[k] * b[k];
-    odd += a[k + 1] * b[k + 1];
-  }
-  return k < count ? even + odd + a[k] * b[k] : even + odd;
+// One number at a time: the last has just been stored, and a wider load would have to wait for it.
+[[gnu::always_inline]] inline double less_dot(double start, const double* a, const double* b,
+                                              int count) {
+  for (int k = 0; k < count; ++k) start -= a[k] * b[k];
+  return start;
 }
 
 }  // namespace
@@ -48,7 +43,7 @@ void BandedMatrix::factor() {
     double* row = &entries_[origin_[i]];
     for (int j = first_[i] + 1; j < i; ++j) {
       const int from = std::max(first_[i], first_[j]);
-      row[j] -= banded_dot(row + from, &entries_[origin_[j] + from], j - from);
+      row[j] = less_dot(row[j], row + from, &entries_[origin_[j] + from], j - from);
     }
     double pivot = row[i];
     for (int j = first_[i]; j < i; ++j) {
@@ -65,7 +60,7 @@ void BandedMatrix::solve(std::span<double> right_side) const {
   std::vector<double> x(rows);
   for (int unknown = 0; unknown < rows; ++unknown) x[row_of_[unknown]] = right_side[unknown];
   for (int i = 0; i < rows; ++i) {
-    x[i] -= banded_dot(&entries_[origin_[i] + first_[i]], &x[first_[i]], i - first_[i]);
+    x[i] = less_dot(x[i], &entries_[origin_[i] + first_[i]], &x[first_[i]], i - first_[i]);
   }
   for (int i = 0; i < rows; ++i) x[i] *= entries_[origin_[i] + i];
   for (int i = rows - 1; i > 0; --i) {

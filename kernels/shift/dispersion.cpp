@@ -69,6 +69,7 @@ Dispersion::Comparison Dispersion::compare(const OrderedPair& pair, double delay
     const auto between = [share](double a, double b) { return a + share * (b - a); };
 
     std::array<double, kRow> row;
+#pragma GCC unroll 6
     for (int k = 0; k < kTerms; ++k) {
       row[k] = between(px.terms[i * kTerms + k], px.terms[next * kTerms + k]);
       row[kTerms + k] = -py.terms[j * kTerms + k];
@@ -106,15 +107,16 @@ const Dispersion::Comparison& Dispersion::comparison(OrderedPair& pair, std::int
   return entry->second;
 }
 
+template <int kTerms>
 double Dispersion::minimise(const std::vector<const Comparison*>& comparisons,
                             const Delays& delays) const {
-  const int terms = settings_.order + 1;
   std::vector<Support> supports;
+  supports.reserve(kTerms * (curves_.back().first + curves_.back().spans.size()));
   for (std::size_t c = 0; c < curves_.size(); ++c) {
     const double delay = delays[lens_.curves[c].image];
     for (const Interval& span : curves_[c].spans) {
       const Interval time{span.low - delay - resolution_, span.high - delay + resolution_};
-      supports.insert(supports.end(), terms, {lens_.curves[c].band, time});
+      for (int k = 0; k < kTerms; ++k) supports.push_back({lens_.curves[c].band, time});
     }
   }
   BandedMatrix normal(supports);
@@ -125,12 +127,15 @@ double Dispersion::minimise(const std::vector<const Comparison*>& comparisons,
     const double* sum = comparison->blocks.data();
     for (const std::pair<int, int>& block : comparison->polynomials) {
       const auto unknown = [&](int k) {
-        return k < terms ? block.first * terms + k : block.second * terms + k - terms;
+        return k < kTerms ? block.first * kTerms + k : block.second * kTerms + k - kTerms;
       };
-      for (int a = 0; a < 2 * terms; ++a) {
+#pragma GCC unroll 6
+      for (int a = 0; a < 2 * kTerms; ++a) {
+#pragma GCC unroll 6
         for (int b = 0; b <= a; ++b) normal(unknown(a), unknown(b)) += weight * *sum++;
       }
-      for (int a = 0; a < 2 * terms; ++a) right_side[unknown(a)] += weight * *sum++;
+#pragma GCC unroll 6
+      for (int a = 0; a < 2 * kTerms; ++a) right_side[unknown(a)] += weight * *sum++;
       squares += weight * *sum++;
     }
   }
@@ -153,7 +158,11 @@ Dispersion::Value Dispersion::operator()(const Delays& delays) {
     count += found.count;
   }
   if (comparisons.empty()) return {HUGE_VAL, 0};
-  return {minimise(comparisons, delays) / static_cast<double>(comparisons.size()), count};
+  static constexpr std::array<decltype(&Dispersion::minimise<1>), kHighestDispersionOrder + 1>
+      kByOrder{&Dispersion::minimise<1>, &Dispersion::minimise<2>, &Dispersion::minimise<3>,
+               &Dispersion::minimise<4>, &Dispersion::minimise<5>, &Dispersion::minimise<6>};
+  const double least = (this->*kByOrder.at(settings_.order))(comparisons, delays);
+  return {least / static_cast<double>(comparisons.size()), count};
 }
 
 double Dispersion::free_parameters() const {

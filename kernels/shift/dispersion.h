@@ -59,6 +59,7 @@ class Dispersion {
   const Comparison& comparison(OrderedPair& pair, std::int64_t lag) const;
   template <int kTerms>
   Comparison compare(const OrderedPair& pair, double delay) const;
+  template <int kTerms>
   double minimise(const std::vector<const Comparison*>& comparisons, const Delays& delays) const;
 
   const Lens& lens_;

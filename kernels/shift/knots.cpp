@@ -6,6 +6,7 @@
 #include <Eigen/Core>
 #include <Eigen/LU>
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -16,30 +17,58 @@ constexpr int kPlacesAcrossWindow = 8;
 constexpr double kNudgeShareOfWindow = 0.04;
 constexpr double kLeastNovelShare = 1e-11;  // below it, a trial's gain is rounding error
 
+// Plain arrays: Eigen builds a small vector in memory, and reading it back whole stalls the core.
+using FourByFour = std::array<Cubic, 4>;
+
+double dot(const Cubic& a, const Cubic& b) {
+  return (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]);
+}
+
+Cubic times(const FourByFour& rows, const Cubic& x) {
+  return {dot(rows[0], x), dot(rows[1], x), dot(rows[2], x), dot(rows[3], x)};
+}
+
+Cubic plus(const Cubic& a, double factor, const Cubic& b) {
+  return {a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2], a[3] + factor * b[3]};
+}
+
+// Sums of weight u^k become sums of weight (u - h)^k.
+Cubic moved_sums(const Cubic& s, double h) {
+  const double first = s[1] - h * s[0];
+  const double second = s[2] - h * s[1];
+  const double third = s[3] - h * s[2];
+  const double twice = second - h * first;
+  return {s[0], first, twice, third - h * second - h * twice};
+}
+
 // The cost p' quadratic p - 2 linear' p of a cubic with the coefficients p about some origin.
 struct CubicCost {
-  Eigen::Matrix4d quadratic = Eigen::Matrix4d::Zero();
-  Eigen::Vector4d linear = Eigen::Vector4d::Zero();
+  FourByFour quadratic{};
+  Cubic linear{};
 
-  CubicCost operator+(const CubicCost& other) const {
-    return {quadratic + other.quadratic, linear + other.linear};
+  CubicCost plus_times(double factor, const CubicCost& other) const {
+    const auto row = [&](int k) { return plus(quadratic[k], factor, other.quadratic[k]); };
+    return {{row(0), row(1), row(2), row(3)}, plus(linear, factor, other.linear)};
   }
-  CubicCost operator-(const CubicCost& other) const {
-    return {quadratic - other.quadratic, linear - other.linear};
-  }
+  CubicCost operator+(const CubicCost& other) const { return plus_times(1, other); }
+  CubicCost operator-(const CubicCost& other) const { return plus_times(-1, other); }
 
   // About an origin that is h later.
   CubicCost moved(double h) const {
-    Eigen::Matrix4d back;
-    back << 1, -h, h * h, -h * h * h, 0, 1, -2 * h, 3 * h * h, 0, 0, 1, -3 * h, 0, 0, 0, 1;
-    return {back.transpose() * (quadratic * back), back.transpose() * linear};
+    const FourByFour half{moved_sums(quadratic[0], h), moved_sums(quadratic[1], h),
+                          moved_sums(quadratic[2], h), moved_sums(quadratic[3], h)};
+    const auto row = [&](int k) {
+      return moved_sums({half[0][k], half[1][k], half[2][k], half[3][k]}, h);
+    };
+    return {{row(0), row(1), row(2), row(3)}, moved_sums(linear, h)};
   }
 
   // As seen from across a knot at the origin, where the cubic term is free to jump.
   CubicCost across_knot() const {
-    if (!(quadratic(3, 3) > 0)) return *this;
-    const Eigen::Vector4d gain = quadratic.col(3) / quadratic(3, 3);
-    return {quadratic - gain * quadratic.row(3), linear - gain * linear(3)};
+    const Cubic& last = quadratic[3];
+    if (!(last[3] > 0)) return *this;
+    const auto row = [&](int k) { return plus(quadratic[k], -quadratic[k][3] / last[3], last); };
+    return {{row(0), row(1), row(2), row(3)}, plus(linear, -linear[3] / last[3], last)};
   }
 };
 
@@ -51,33 +80,44 @@ class StretchCost {
       : first_(first), next_(last), origin_(origin), tension_(tension), at_end_(integrals(end)) {}
 
   void take_points_from(double time) {
-    for (; next_ != first_ && next_[-1].time >= time; --next_) {
-      const WeightedPoint& point = next_[-1];
+    Moments sums = sums_;  // a copy stays in registers
+    const WeightedPoint* next = next_;
+    for (; next != first_ && next[-1].time >= time; --next) {
+      const WeightedPoint& point = next[-1];
       const double u = point.time - origin_;
-      const Eigen::Vector4d powers(1, u, u * u, u * u * u);
-      const Eigen::Vector4d weighted = point.weight * powers;
-      low_ += weighted;
-      high_ += weighted(3) * powers;
-      linear_ += point.value * weighted;
+      double term = point.weight;
+#pragma GCC unroll 7
+      for (std::size_t power = 0; power < sums.weights.size(); ++power, term *= u) {
+        sums.weights[power] += term;
+        if (power < sums.values.size()) sums.values[power] += term * point.value;
+      }
     }
+    sums_ = sums;
+    next_ = next;
   }
   const WeightedPoint* earliest_taken() const { return next_; }
 
   CubicCost cost_from(double time) const {
-    const Integrals s = tension_ * (at_end_ - integrals(time));
-    const double m13 = high_(1) + 3 * s(2);
-    const double m12 = low_(3) + 2 * s(1);
-    const double m23 = high_(2) + 6 * s(3);
-    CubicCost cost{{}, linear_};
-    cost.quadratic.col(0) = low_;
-    cost.quadratic.col(1) = Eigen::Vector4d(low_(1), low_(2) + s(0), m12, m13);
-    cost.quadratic.col(2) = Eigen::Vector4d(low_(2), m12, high_(1) + 4 * s(2), m23);
-    cost.quadratic.col(3) = Eigen::Vector4d(low_(3), m13, m23, high_(3) + 9 * s(4));
-    return cost;
+    const Integrals start = integrals(time);
+    const auto s = [&](int power) { return tension_ * (at_end_[power] - start[power]); };
+    const auto& w = sums_.weights;
+    const double m12 = w[3] + 2 * s(1);
+    const double m13 = w[4] + 3 * s(2);
+    const double m23 = w[5] + 6 * s(3);
+    return {{{{w[0], w[1], w[2], w[3]},
+              {w[1], w[2] + s(0), m12, m13},
+              {w[2], m12, w[4] + 4 * s(2), m23},
+              {w[3], m13, m23, w[6] + 9 * s(4)}}},
+            sums_.values};
   }
 
  private:
-  using Integrals = Eigen::Matrix<double, 5, 1>;  // of u^0 to u^4
+  using Integrals = std::array<double, 5>;  // of u^0 to u^4
+
+  struct Moments {
+    std::array<double, 7> weights{};  // sums of weight u^k
+    Cubic values{};                   // and of weight value u^k
+  };
 
   Integrals integrals(double time) const {
     const double u = time - origin_;
@@ -90,29 +130,30 @@ class StretchCost {
   double origin_;
   double tension_;
   Integrals at_end_;
-  Eigen::Vector4d low_ = Eigen::Vector4d::Zero();   // sums of weight u^0 to weight u^3
-  Eigen::Vector4d high_ = Eigen::Vector4d::Zero();  // and of weight u^3 to weight u^6
-  Eigen::Vector4d linear_ = Eigen::Vector4d::Zero();
+  Moments sums_;
 };
 
 // How far the minimum falls when the cubic that is best without a knot may gain (u - x)^3 after x.
 class KnotGain {
  public:
-  explicit KnotGain(const CubicCost& whole)
-      : inverse_(whole.quadratic.inverse()), best_(inverse_ * whole.linear) {}
+  explicit KnotGain(const CubicCost& whole) {
+    Eigen::Matrix4d::Map(inverse_[0].data()) =
+        Eigen::Matrix4d::Map(whole.quadratic[0].data()).inverse();
+    best_ = times(inverse_, whole.linear);
+  }
 
   double operator()(const CubicCost& later, double x) const {
-    const Eigen::Vector4d jump(-x * x * x, 3 * x * x, -3 * x, 1);
-    const Eigen::Vector4d coupling = later.quadratic * jump;
-    const double size = jump.dot(coupling);
-    const double novel = size - coupling.dot(inverse_ * coupling);
-    const double pull = jump.dot(later.linear) - coupling.dot(best_);
+    const Cubic jump{-x * x * x, 3 * x * x, -3 * x, 1};
+    const Cubic coupling = times(later.quadratic, jump);
+    const double size = dot(jump, coupling);
+    const double novel = size - dot(coupling, times(inverse_, coupling));
+    const double pull = dot(jump, later.linear) - dot(coupling, best_);
     return novel > kLeastNovelShare * size ? pull * pull / novel : 0.0;
   }
 
  private:
-  Eigen::Matrix4d inverse_;
-  Eigen::Vector4d best_;
+  FourByFour inverse_{};
+  Cubic best_{};
 };
 
 class KnotSweep {
@@ -201,7 +242,8 @@ class KnotSweep {
 
 }  // namespace
 
-void sweep_knots(std::span<const WeightedPoint> points, const KnotSearch& search, Knots& knots) {
+[[gnu::flatten]] void sweep_knots(std::span<const WeightedPoint> points, const KnotSearch& search,
+                                  Knots& knots) {
   KnotSweep sweep(points, search, knots);
   for (std::size_t j = 1; j + 1 < knots.size(); ++j) sweep.move(j);
 }

@@ -11,13 +11,22 @@ namespace {
 
 constexpr double kMostNoiseSamples = 1 << 20;
 
+// The least length of 4, 5, 6 or 8 times a power of two, at which the transform is quick.
+std::size_t transform_length(std::size_t needed) {
+  const std::size_t unit = std::max<std::size_t>(std::bit_ceil(needed) / 8, 4);
+  for (const std::size_t multiple : {4, 5, 6}) {
+    if (multiple * unit >= needed) return multiple * unit;
+  }
+  return 8 * unit;
+}
+
 }  // namespace
 
 PowerLawNoise::PowerLawNoise(double slope, double duration, const NoiseWindow& window) {
   // The series is periodic: leave room for its two ends to forget each other.
   const double length = duration + window.longest_period;
   step_ = std::max(window.step, length / (kMostNoiseSamples - 4));
-  const std::size_t samples = std::bit_ceil(static_cast<std::size_t>(length / step_) + 4);
+  const std::size_t samples = transform_length(static_cast<std::size_t>(length / step_) + 4);
   const double period = static_cast<double>(samples) * step_;
   amplitudes_.resize(samples / 2 + 1);
   const auto lowest = static_cast<std::size_t>(std::ceil(period / window.longest_period));
@@ -31,9 +40,8 @@ PowerLawNoise::PowerLawNoise(double slope, double duration, const NoiseWindow& w
 
 std::vector<double> PowerLawNoise::draw(std::span<const double> times, RandomStream& random) const {
   std::vector<std::complex<double>> spectrum(amplitudes_.size());
-  for (std::size_t k = 0; k < spectrum.size(); ++k) {
-    spectrum[k] = amplitudes_[k] * std::complex<double>{random.normal(), random.normal()};
-  }
+  random.fill_normal({reinterpret_cast<double*>(spectrum.data()), 2 * spectrum.size()});
+  for (std::size_t k = 0; k < spectrum.size(); ++k) spectrum[k] *= amplitudes_[k];
   // It keeps its tables of sines between calls.
   thread_local Eigen::FFT<double> fft(
       {},

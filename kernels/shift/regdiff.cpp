@@ -1,10 +1,11 @@
 #include "kernels/shift/regdiff.h"
 
-#include <Eigen/Core>
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "kernels/lens/sampling.h"
+#include "kernels/shift/variation.h"
 #include "kernels/support/interrupt.h"
 
 namespace lenslag {
@@ -15,25 +16,6 @@ constexpr double kLeastRegressionVariance = 1e-14;
 constexpr double kRegdiffResolutionInSteps = 0.01;
 constexpr Interval kAmplitudesTried{1e-3, 30};
 constexpr double kAmplitudeRatio = 1.1;
-
-double weighted_average_variation(const float* slope_a, const float* variance_a,
-                                  const float* slope_b, const float* variance_b,
-                                  std::ptrdiff_t count) {
-  // Short blocks keep the weights in the cache, and the sums of floats precise.
-  constexpr std::ptrdiff_t kBlock = 256;
-  double variation = 0;
-  double weights = 0;
-  for (std::ptrdiff_t i = 0; i < count; i += kBlock) {
-    const auto block = [&](const float* values) {
-      return Eigen::ArrayXf::Map(values + i, std::min(kBlock, count - i));
-    };
-    const Eigen::Array<float, Eigen::Dynamic, 1, 0, kBlock> weight =
-        (block(variance_a) + block(variance_b)).rsqrt();
-    variation += (weight * (block(slope_a) - block(slope_b)).abs()).sum();
-    weights += weight.sum();
-  }
-  return count > 0 ? variation / weights : HUGE_VAL;
-}
 
 // Through y[1] at x = 0 and y[2] at x = 1, with a continuous slope.
 double catmull_rom(const std::array<double, 4>& y, double x) {
@@ -76,9 +58,9 @@ double DifferenceVariation::at_lag(Difference& difference, std::ptrdiff_t lag) c
   const std::ptrdiff_t begin = std::max<std::ptrdiff_t>(0, -offset);
   const std::ptrdiff_t end = std::min(std::ssize(a.slope), std::ssize(b.slope) - offset);
   if (begin < end) {
-    entry->second =
-        weighted_average_variation(&a.slope[begin], &a.variance[begin], &b.slope[begin + offset],
-                                   &b.variance[begin + offset], end - begin);
+    entry->second = weighted_average_variation(
+        {&a.slope[begin], &a.variance[begin]},
+        {&b.slope[begin + offset], &b.variance[begin + offset]}, end - begin);
   }
   return entry->second;
 }

@@ -11,17 +11,24 @@ namespace {
 
 using FourTerms = Eigen::Map<const Eigen::Vector4d>;
 
-// One row a power, one column a B-spline.
-Eigen::Map<const Eigen::Matrix4d> basis_matrix(const std::array<Cubic, 4>& basis) {
-  return Eigen::Map<const Eigen::Matrix4d>(basis[0].data());
+// One row a B-spline, one column a power.
+using PieceBasis = Eigen::Map<const Eigen::Matrix4d>;
+
+std::array<double, 16> by_power(const std::array<Cubic, 4>& splines) {
+  std::array<double, 16> entries{};
+#pragma GCC unroll 16
+  for (std::size_t k = 0; k < entries.size(); ++k) entries[k] = splines[k % 4][k / 4];
+  return entries;
 }
 
-Eigen::Vector4d basis_values(const std::array<Cubic, 4>& basis, double u) {
-  return basis_matrix(basis).transpose() * Eigen::Vector4d(1, u, u * u, u * u * u);
+Eigen::Vector4d basis_values(const PieceBasis& basis, double u) {
+  return (basis.col(0) + u * basis.col(1)) + (u * u) * (basis.col(2) + u * basis.col(3));
 }
 
 void add_symmetric_block(const Eigen::Matrix4d& block, int first, BandedMatrix& matrix) {
+#pragma GCC unroll 4
   for (int a = 0; a < 4; ++a) {
+#pragma GCC unroll 4
     for (int b = 0; b <= a; ++b) matrix(first + a, first + b) += block(a, b);
   }
 }
@@ -32,10 +39,14 @@ class BasisProducts {
   explicit BasisProducts(BandedMatrix& matrix) : matrix_(matrix) {}
 
   void add(int first_a, const Eigen::Vector4d& a, int first_b, const FourTerms& b) {
-    if (first_a != first_a_ || first_b != first_b_) flush();
+    if (first_a == first_a_ && first_b == first_b_) {
+      sum_.noalias() += a * b.transpose();
+      return;
+    }
+    flush();
     first_a_ = first_a;
     first_b_ = first_b;
-    sum_.noalias() += a * b.transpose();
+    sum_.noalias() = a * b.transpose();
   }
 
   void flush() {
@@ -43,11 +54,12 @@ class BasisProducts {
     if (first_a_ == first_b_) {
       add_symmetric_block(sum_, first_a_, matrix_);
     } else {
+#pragma GCC unroll 4
       for (int a = 0; a < 4; ++a) {
+#pragma GCC unroll 4
         for (int b = 0; b < 4; ++b) matrix_(first_a_ + a, first_b_ + b) += sum_(a, b);
       }
     }
-    sum_.setZero();
   }
 
  private:
@@ -133,18 +145,18 @@ void SplineSystem::list_supports(const Knots& knots, int band, double delay,
     supports.push_back({band,
                         {k < 4 ? -HUGE_VAL : knots[k - 3] - delay,
                          k + 1 >= pieces ? HUGE_VAL : knots[k + 1] - delay}});
-    basis_.push_back(k < pieces ? basis_on_piece(knots, k) : std::array<Cubic, 4>{});
+    basis_.push_back(k < pieces ? by_power(basis_on_piece(knots, k)) : std::array<double, 16>{});
   }
 }
 
-void SplineSystem::add_points(std::size_t c, std::size_t first_point,
-                              std::span<double> right_side) {
+[[gnu::flatten]] void SplineSystem::add_points(std::size_t c, std::size_t first_point,
+                                               std::span<double> right_side) {
   const Curve& curve = lens_.curves[c];
   const auto locate = [this](const Knots& knots, int first_unknown, double time, Terms& terms) {
     const std::size_t piece = find_piece(knots, time, terms.first - first_unknown);
     terms.first = first_unknown + static_cast<int>(piece);
     Eigen::Vector4d::Map(terms.value.data()) =
-        basis_values(basis_[terms.first], time - knots[piece]);
+        basis_values(PieceBasis(basis_[terms.first].data()), time - knots[piece]);
   };
   BasisProducts sources(of_points_);
   BasisProducts mixed(of_points_);
@@ -171,15 +183,18 @@ void SplineSystem::add_points(std::size_t c, std::size_t first_point,
   microlensings.flush();
 }
 
-void SplineSystem::add_tension(const SplineShape& shape, int first_unknown) {
+[[gnu::flatten]] void SplineSystem::add_tension(const SplineShape& shape, int first_unknown) {
   for (int piece = 0; piece + 1 < std::ssize(shape.knots); ++piece) {
     const double h = shape.knots[piece + 1] - shape.knots[piece];
     const double h2 = h * h;
-    Eigen::Matrix3d slopes;  // integrals of the products of the slopes of u, u^2 and u^3
-    slopes << 1, h, h2, h, (4.0 / 3) * h2, 1.5 * h2 * h, h2, 1.5 * h2 * h, 1.8 * h2 * h2;
-    const auto powers = basis_matrix(basis_[first_unknown + piece]).bottomRows<3>();
-    add_symmetric_block(powers.transpose() * (shape.tension * h * slopes * powers),
-                        first_unknown + piece, factors_);
+    // The slope on the piece, in Legendre polynomials, whose products integrate to zero.
+    const PieceBasis basis(basis_[first_unknown + piece].data());
+    const Eigen::Vector4d bend = h2 * basis.col(3);
+    const Eigen::Vector4d tilt = h * basis.col(2) + 1.5 * bend;
+    const Eigen::Vector4d level = basis.col(1) + h * basis.col(2) + bend;
+    const Eigen::Matrix4d products =
+        level * level.transpose() + (tilt / 3) * tilt.transpose() + (bend / 20) * bend.transpose();
+    add_symmetric_block(shape.tension * h * products, first_unknown + piece, factors_);
   }
 }
 
@@ -208,7 +223,8 @@ double SplineSystem::source_slope(const Curve& curve, std::size_t i, const Row& 
   const int first = row.source.first;
   const double knot = layout_.sources[curve.band].knots[first - first_source_[curve.band]];
   const double u = curve.time[i] - layout_.delays[curve.image] - knot;
-  const Eigen::Vector4d cubic = basis_matrix(basis_[first]) * FourTerms(&coefficients_[first]);
+  const Eigen::Vector4d cubic =
+      PieceBasis(basis_[first].data()).transpose() * FourTerms(&coefficients_[first]);
   return cubic(1) + u * (2 * cubic(2) + 3 * u * cubic(3));
 }
 

@@ -68,11 +68,11 @@ class SplineSystem {
   std::vector<double> level_;   // by curve: its weighted mean, taken out for precision
 
   SplineLayout layout_;
-  std::vector<int> first_source_;            // by band: its first unknown
-  std::vector<int> first_microlensing_;      // by curve
-  std::vector<std::array<Cubic, 4>> basis_;  // by the first unknown of a piece
-  std::vector<Row> rows_;                    // by point
-  BandedMatrix of_points_;                   // the normal matrix without the tension
+  std::vector<int> first_source_;              // by band: its first unknown
+  std::vector<int> first_microlensing_;        // by curve
+  std::vector<std::array<double, 16>> basis_;  // by the first unknown of a piece
+  std::vector<Row> rows_;                      // by point
+  BandedMatrix of_points_;                     // the normal matrix without the tension
   BandedMatrix factors_;
   std::vector<double> coefficients_;
   std::vector<double> extrinsic_;

@@ -13,8 +13,8 @@ namespace {
 // The counter's second word keeps draws and the keys of child streams apart.
 enum class Purpose : std::uint64_t { draw, child };
 
-r123::Philox4x64::ctr_type philox_block(const std::array<std::uint64_t, 2>& key, Purpose purpose,
-                                        std::uint64_t counter) {
+[[gnu::always_inline]] inline r123::Philox4x64::ctr_type philox_block(
+    const std::array<std::uint64_t, 2>& key, Purpose purpose, std::uint64_t counter) {
   return r123::Philox4x64()({{counter, static_cast<std::uint64_t>(purpose), 0, 0}},
                             {{key[0], key[1]}});
 }
@@ -47,6 +47,10 @@ std::size_t RandomStream::index(std::size_t count) {
 }
 
 double RandomStream::normal() { return boost::random::normal_distribution<double>()(*this); }
+
+[[gnu::flatten]] void RandomStream::fill_normal(std::span<double> values) {
+  for (double& value : values) value = normal();
+}
 
 double RandomStream::gamma(double shape) {
   return boost::random::gamma_distribution<double>(shape)(*this);

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <span>
 #include <string_view>
 
 namespace lenslag {
@@ -34,6 +35,8 @@ class RandomStream {
   // One of 0, ..., count - 1.
   std::size_t index(std::size_t count);
   double normal();
+  // As normal() would, one after another.
+  void fill_normal(std::span<double> values);
   // With unit scale.
   double gamma(double shape);
 

@@ -57,6 +57,15 @@ TEST(Photometry, BrightFluxesConvertAlikeEitherWay) {
   }
 }
 
+TEST(RandomStream, FillsWithTheNormalsThatItWouldDrawOneByOne) {
+  RandomStream bulk(7);
+  RandomStream single(7);
+  std::vector<double> values(1000);
+  bulk.fill_normal(values);
+  for (const double value : values) ASSERT_EQ(value, single.normal());
+  EXPECT_EQ(bulk(), single());
+}
+
 TEST(RandomStream, AChildDependsOnItsLabelAloneAndHasTheRightMoments) {
   RandomStream parent(3);
   const auto first = parent.child("lens")();

@@ -6,6 +6,7 @@
 
 #include "kernels/shift/dispersion.h"
 #include "kernels/shift/regdiff.h"
+#include "kernels/shift/variation.h"
 #include "kernels/support/statistics.h"
 #include "tests/support/dense_gaussian.h"
 #include "tests/support/smooth_lens.h"
@@ -70,6 +71,26 @@ TEST(Regdiff, VariationFollowsItsDefinition) {
     }
     EXPECT_NEAR(variation({0, delay}), sum / weights, 0.005 * sum / weights);
   }
+}
+
+TEST(Regdiff, VariationOfAnyLengthIsThePlainSumOnEveryInstructionSet) {
+  RandomStream random(3);
+  std::array<std::vector<float>, 4> columns;
+  for (std::vector<float>& column : columns) {
+    for (int i = 0; i < 1100; ++i) column.push_back(static_cast<float>(std::exp(random.normal())));
+  }
+  const SlopeSeries a{columns[0].data(), columns[1].data()};
+  const SlopeSeries b{columns[2].data(), columns[3].data()};
+  testing::on_every_simd_target([&] {
+    double sum = 0;
+    double weights = 0;
+    for (std::size_t i = 0; i < columns[0].size(); ++i) {
+      const double weight = 1 / std::sqrt(double{a.variance[i]} + b.variance[i]);
+      sum += weight * std::abs(double{a.slope[i]} - b.slope[i]);
+      weights += weight;
+      ASSERT_NEAR(weighted_average_variation(a, b, i + 1), sum / weights, 1e-5 * sum / weights);
+    }
+  });
 }
 
 TEST(Regdiff, RecoversAQuadAndTheScaleOfItsErrors) {
