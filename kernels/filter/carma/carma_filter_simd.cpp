@@ -177,7 +177,7 @@ void innovate(const Chunk& chunk, const Stop<kStates>* HWY_RESTRICT stops, std::
 }
 
 // Takes the series as many at a time as the registers hold.
-template <std::size_t kStates, std::size_t kSeries = (kStates == 2 ? 6 : 3)>
+template <std::size_t kStates, std::size_t kSeries = (kStates == 2 || kTurns > 1 ? 6 : 3)>
 void innovate_all(const Chunk& chunk, const Stop<kStates>* stops, std::size_t first,
                   std::size_t lane, LaneValues* means) {
   const auto group =
