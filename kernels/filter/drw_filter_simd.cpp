@@ -4,6 +4,7 @@
 #define HWY_TARGET_INCLUDE "kernels/filter/drw_filter_simd.cpp"
 #include <hwy/foreach_target.h>
 
+#include "kernels/filter/lane_exp-inl.h"
 #include "kernels/filter/lane_points-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -43,11 +44,13 @@ void drw_turn(const PointTable& table, const MergedOrder& order, const LaneValue
   Vector precisions[kChunk];
   for (std::size_t begin = 0; begin < table.points; begin += kChunk) {
     const std::size_t count = std::min(kChunk, table.points - begin);
-    for (std::size_t i = 0; i < count; ++i) {
-      const Vector loss = exp_minus_one(minus_rate * Point(order, begin + i, lane).step());
+    const auto exponent = [&](std::size_t i) LENSLAG_INLINE_LAMBDA {
+      return minus_rate * Point(order, begin + i, lane).step();
+    };
+    for_each_loss(count, exponent, [&](std::size_t i, Vector loss) LENSLAG_INLINE_LAMBDA {
       decays[i] = loss + all(1);
       drives[i] = hn::MulAdd(loss, decays[i], loss) * minus_stationary;
-    }
+    });
     const auto find_gain = [&](std::size_t i) LENSLAG_INLINE_LAMBDA {
       const Vector noise = Point(order, begin + i, lane).field(variances);
       const Vector before = determinant.mantissa;
@@ -114,10 +117,11 @@ void decay_lanes(std::span<const LaneValues> steps, std::span<const LaneValues> 
     }
     for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
       const Vector minus_rate = hn::Neg(load(rates[k], lane));
-      for (std::size_t i = 0; i < steps.size(); ++i) {
-        store(exp_minus_one(minus_rate * load(steps[i], lane)) + all(1),
-              factors[i * rates.size() + k], lane);
-      }
+      const auto exponent = [&](std::size_t i)
+                                LENSLAG_INLINE_LAMBDA { return minus_rate * load(steps[i], lane); };
+      for_each_loss(steps.size(), exponent, [&](std::size_t i, Vector loss) LENSLAG_INLINE_LAMBDA {
+        store(loss + all(1), factors[i * rates.size() + k], lane);
+      });
     }
   }
 }
