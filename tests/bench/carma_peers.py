@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Times celerite2 and dynesty beside lenslag on J1001.
 
 usage: python carma_peers.py [build/tests/lenslag_bench]

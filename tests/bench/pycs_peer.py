@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Times PyCS3 beside lenslag on the trial quad, with the same settings and the same start.
 
 usage: python pycs_peer.py [build/tests/lenslag_bench]

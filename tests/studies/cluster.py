@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Studies of the engine: scaling, memory, kills, full disks and large catalogs.
 
 usage: cluster.py STUDY [--repeats N]
@@ -11,6 +12,7 @@ import os
 import random
 import re
 import signal
+import statistics
 import subprocess
 import tempfile
 import time
@@ -100,19 +102,26 @@ def default_run(repeats: int) -> None:
     print(f"peak memory of a rank: {max(usage[1] for usage in usages):.0f} MB")
 
 
-def scale(_: int) -> None:
-    """Ten times the lenses. CPU time, so that other work on the machine matters less."""
-    for lenses in (10_000, 100_000):
-        simulate(f"m{lenses}", lenses, *TINY_LENSES)
-        log, usages = measured_run(f"m{lenses}", "-o", "r.h5", *TINY_FIT, ranks=2)
+def scale(repeats: int) -> None:
+    """The same 100,000 lenses as ten catalogs and as one, in turn, since a machine drifts."""
+    simulate("all", 100_000, *TINY_LENSES)
+    parts = [f"part{number}" for number in range(10)]
+    for part in parts:
+        Path(part).mkdir()
+    for number, file in enumerate(Path("all").glob("mock_*")):
+        os.link(file, Path(parts[number % 10], file.name))
+    costs: dict[int, list[tuple[float, float, float]]] = {10_000: [], 100_000: []}
+    for folder in [*parts[:5], "all", *parts[5:]] * (repeats or 2):
+        log, usages = measured_run(folder, "-o", "r.h5", *TINY_FIT, ranks=2)
+        Path("r.h5").unlink()
         work, _journal, results = stage_seconds(log)
+        lenses = 100_000 if folder == "all" else 10_000
         cpu = sum(usage[0] for usage in usages)
-        print(
-            f"{lenses} lenses: {1e3 * cpu / lenses:.3f} ms of CPU and "
-            f"{1e3 * (work + results) / lenses:.3f} ms of wall time a lens; "
-            f"master {usages[0][1]:.0f} MB, worker {usages[1][1]:.0f} MB",
-            flush=True,
-        )
+        costs[lenses].append((cpu / lenses, (work + results) / lenses, usages[0][1]))
+    for lenses, runs in costs.items():
+        cpu, wall, megabytes = map(statistics.fmean, zip(*runs, strict=True))
+        print(f"{lenses} lenses: {1e3 * cpu:.3f} ms of CPU and {1e3 * wall:.3f} ms of wall", end="")
+        print(f" time a lens; master {megabytes:.0f} MB")
 
 
 def epochs(_: int) -> None:
@@ -136,12 +145,19 @@ def epochs(_: int) -> None:
 
 
 def crowd(repeats: int) -> None:
-    """64 ranks on however few cores, and the rate at which their master answers."""
+    """64 ranks on two cores, and the rate at which their master answers.
+
+    As on a cluster, the master has a core to itself; else it would pay for the workers' switches.
+    """
+    first, second = sorted(os.sched_getaffinity(0))[:2]
+    master = f'OMPI_MCA_mpi_yield_when_idle=0 exec taskset -c {first} "$@"'
+    script = f'[ "$OMPI_COMM_WORLD_RANK" = 0 ] && {master}; exec taskset -c {second} "$@"'
+    pinned = ("sh", "-c", script, "sh")
     simulate("m", lenses := repeats or 10_000, *TINY_LENSES)
     simulate("one", 1, "images=2")
     for name, options in (("one", ["--method=profile", "--step=0.5"]), ("m", TINY_FIT)):
         call("run", name, "-o", "1.h5", *options, "--force")
-        log = call("run", name, "-o", "64.h5", *options, "--force", "-v", ranks=64)
+        log = call("run", name, "-o", "64.h5", *options, "--force", "-v", ranks=64, wrapper=pinned)
         check_same("1.h5", "64.h5")
     requests, seconds = figures("dispatch: # requests in # s", log)
     print("64 ranks give the bytes of one, for a lens and for a catalog")

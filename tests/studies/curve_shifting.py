@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """The accuracy of the curve-shifting methods and of their error bars.
 
 usage: curve_shifting.py published [ARGUMENT...]          the trial quad and four real lenses

@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Measures the readers: CPU time a lens, and how soon input beyond a limit is refused.
 
 usage: tests/studies/reading.py [LENSES]

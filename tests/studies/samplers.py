@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """The checks of gibbs and collapsed that docs/bayesian.md reports.
 
 usage: samplers.py calibrate_collapsed|calibrate_gibbs|asis|arviz|memory

@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Studies of the default method on simulated surveys, and on the real multi-band files.
 
 usage: surveys.py STUDY [--lenses N] [--ranks N] [--keep FOLDER]

@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Studies of --method nested against Meyer et al. (2023).
 
 usage: td_carma.py baseline|grid|simulation [--lenses N] [--live-points N] [--ranks N] [--keep DIR]

@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """The accuracy of the default method on Time Delay Challenge 1 and on real lenses.
 
 usage: tdc1.py challenge RESULTS.h5    scores a run of every pair: by rung, and by halves of the ids
