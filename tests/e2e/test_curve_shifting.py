@@ -56,7 +56,8 @@ def test_a_guess_of_the_wrong_length_fails_the_lens_with_its_cause(lenslag, doub
 
 def test_the_trial_quad_is_recovered(lenslag, shared):
     curves = shared / "data/cosmograil/trialcurves.txt"
-    options = ["--method", METHODS, "--guess", "8,17,66", "--mocks", 60, *QUICK]
+    # With QUICK's noise tuning, these error bars would vary twofold from seed to seed.
+    options = ["--method", METHODS, "--guess", "8,17,66", "--mocks", 60, "--set=shift.starts=10"]
     lenslag("run", curves, "-o", "out.h5", *options)
     truth = {"B": 5, "C": 20, "D": 70}
     rows = [row for row in lenslag.summary("out.h5") if row["image1"] == "A"]

@@ -16,10 +16,11 @@ using ::testing::HasSubstr;
 using testing::smooth_lens;
 using ::testing::ThrowsMessage;
 
-MethodResult solve_quickly(const std::string& method, const Lens& lens, Settings::Values values) {
+MethodResult solve_quickly(const std::string& method, const Lens& lens, Settings::Values values,
+                           std::uint64_t seed = 1) {
   values.insert({{"mocks.count", "40"}, {"mocks.tuning_count", "2"}, {"shift.starts", "6"}});
   const Settings settings(values);
-  return solve(find_run_method(method, settings), {lens, settings, RandomStream(1)});
+  return solve(find_run_method(method, settings), {lens, settings, RandomStream(seed)});
 }
 
 PairResult pair_with(ImagePair pair, double delay, double sd, Status status = Status::accepted,
@@ -55,9 +56,10 @@ TEST_P(EachShiftMethod, HasErrorBarsThatMatchItsErrorsOverManyLenses) {
   const Delays truth{0, 14, -31};
   double chi2 = 0;
   for (int seed = 1; seed <= kLenses; ++seed) {
+    // Each has its own mocks, as in a run: the same 30 would put one error into every error bar.
     const MethodResult result =
         solve_quickly(GetParam(), smooth_lens(truth, 0.01, RandomStream(seed)),
-                      {{"shift.guess", "18,-27"}, {"mocks.count", "30"}});
+                      {{"shift.guess", "18,-27"}, {"mocks.count", "30"}}, kLenses + seed);
     for (std::size_t p = 0; p < 3; ++p) {
       const Estimate& delay = result.pairs[p].delay;
       chi2 += std::pow((delay.mean - pair_delays(truth)[p]) / delay.sd, 2) / (3 * kLenses);
