@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 import random
 import re
 import resource
@@ -197,13 +198,13 @@ def test_simulated_survey_reads_alike_as_files_and_as_one_table(lenslag):
 
 @pytest.mark.parametrize("limit", BEYOND_LIMITS)
 def test_input_beyond_a_limit_is_refused_within_a_gigabyte(lenslag, limit):
-    if "libasan" in subprocess.run(["ldd", lenslag.path], capture_output=True, text=True).stdout:
-        pytest.skip("the sanitizer reserves more address space than the cap")
+    # The sanitizer reserves terabytes of address space, so there only the refusal is checked.
+    cap = resource.RLIM_INFINITY if "LENSLAG_SANITIZED" in os.environ else 10**9
     path = lenslag.folder / "big"
     BEYOND_LIMITS[limit](path)
     done = subprocess.run(
         lenslag.command("inspect", path),
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (cap, cap)),
         capture_output=True,
         text=True,
         timeout=60,
