@@ -20,6 +20,12 @@ using namespace lane_math;
 constexpr std::size_t kChunk = 24;
 constexpr std::size_t kTurns = kLanes / kWidth;
 
+// With two states the filter mostly waits for its division. So there a point's transition and gain
+// lead on to the next point, and the transition is applied during the wait. With more states, the
+// extra product costs more than that saves.
+template <std::size_t kStates>
+constexpr bool kLeadsOn = kStates == 2;
+
 // What the loops hand on about one point.
 template <std::size_t kStates>
 struct Stop {
@@ -70,9 +76,8 @@ struct Spread {
     for (Vector& entry : departure) entry = all(0);
   }
 
-  HWY_INLINE void observe(Stop<kStates>& stop, Vector noise, std::size_t lane) {
+  HWY_INLINE void advance(const Motion<kStates>& motion) {
     // Of D A' only the blocks on and below the diagonal are needed.
-    const Motion<kStates> motion(stop, lane);
     Vector half[kStates][kStates];
     HWY_UNROLL(8)
     for (std::size_t i = 0; i < kStates; ++i) {
@@ -92,6 +97,11 @@ struct Spread {
         entry = hn::MulAdd(motion.entries[2 * i + 1], half[first + 1][j], entry);
       }
     }
+  }
+
+  HWY_INLINE void observe(Stop<kStates>& stop, Vector noise, std::size_t lane) {
+    const Motion<kStates> motion(stop, lane);
+    if constexpr (!kLeadsOn<kStates>) advance(motion);
     Vector cross[kStates];
     Vector variance = noise;
     HWY_UNROLL(8)
@@ -104,6 +114,10 @@ struct Spread {
     determinant.mantissa = determinant.mantissa * hn::Max(variance, all(0));
     const Vector precision = all(1) / variance;
     store(precision, stop.precision, lane);
+    if constexpr (kLeadsOn<kStates>) {
+      advance(motion);
+      motion.advance(cross, kStates);
+    }
     HWY_UNROLL(8)
     for (std::size_t i = 0; i < kStates; ++i) {
       const Vector gain = cross[i] * precision;
@@ -162,9 +176,10 @@ void innovate(const Chunk& chunk, const Stop<kStates>* HWY_RESTRICT stops, std::
     const Motion<kStates> motion(stops[i], lane);
     const double* row = kShared ? columns + rows[i] * width : nullptr;
     for (std::size_t a = 0; a < kSeries; ++a) {
-      motion.advance(mean[a], kStates);
+      if constexpr (!kLeadsOn<kStates>) motion.advance(mean[a], kStates);
       Vector innovation = kShared ? all(row[a]) : load(out[a * kChunk + i], lane);
       for (std::size_t k = 0; k < kStates; k += 2) innovation = innovation - mean[a][k];
+      if constexpr (kLeadsOn<kStates>) motion.advance(mean[a], kStates);
       for (std::size_t k = 0; k < kStates; ++k) {
         mean[a][k] = hn::MulAdd(load(stops[i].gain[k], lane), innovation, mean[a][k]);
       }
@@ -262,13 +277,16 @@ void carma_pass(const PointTable& table, const MergedOrder& order, const StateSp
     const Chunk chunk{table, order, begin, std::min(kChunk, table.points - begin),
                       means + table.width * kStates};
     LaneValues spread_steps[kChunk];
-    const LaneValues* steps = order.shared ? spread_steps : &order.lane_steps[begin];
+    // If the last point leads nowhere, its transition is stale, and nothing reads what that gives.
+    const std::size_t first_step = kLeadsOn<kStates> ? begin + 1 : begin;
+    const std::size_t step_count = std::min(kChunk, table.points - first_step);
+    const LaneValues* steps = order.shared ? spread_steps : order.lane_steps.data() + first_step;
     for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
-      for (std::size_t i = 0; order.shared && i < chunk.count; ++i) {
-        store(all(order.steps[begin + i]), spread_steps[i], lane);
+      for (std::size_t i = 0; order.shared && i < step_count; ++i) {
+        store(all(order.steps[first_step + i]), spread_steps[i], lane);
       }
       for (std::size_t k = 0; k < blocks.size(); ++k) {
-        write_transitions(blocks[k], 2 * k + 1 == kStates, lane, {steps, chunk.count},
+        write_transitions(blocks[k], 2 * k + 1 == kStates, lane, {steps, step_count},
                           means + stops_at + 4 * k, 2, kStride);
       }
     }

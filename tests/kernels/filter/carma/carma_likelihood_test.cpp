@@ -25,7 +25,7 @@ using Autocovariance = std::function<Real(double)>;
 constexpr double kTick = 0.25;
 constexpr std::size_t kTicks = 1600;
 
-Lens ticked_lens(int images, int bands = 1) {
+Lens ticked_lens(int images, int bands = 1, int points = 37) {
   RandomStream random(5);
   Lens lens;
   lens.bands.resize(bands, "r");
@@ -34,7 +34,7 @@ Lens ticked_lens(int images, int bands = 1) {
     for (int band = 0; band < bands; ++band) {
       Curve curve{
           .image = image, .band = band, .time = {}, .value = {}, .error = {}, .telescope = {}};
-      for (int i = 0; i < 37 / (images * bands); ++i) {
+      for (int i = 0; i < points / (images * bands); ++i) {
         const double time = kTick * static_cast<double>(random.index(300)) + (i % 2) * 200;
         curve.add(time, 0.1 * std::sin(time / 30) + 0.01 * random.normal(),
                   random.uniform(0.005, 0.02));
@@ -378,6 +378,29 @@ TEST(CarmaLikelihood, AgreesWithTheGeneralFilterForAnyNumberOfColumns) {
     EXPECT_NEAR(
         LensModel(lens, options, LinearTreatment::integrate).evaluate_one(joined(point, {-30, 1})),
         own, 1e-7);
+  }
+}
+
+// The filter takes the points in chunks, and reuses its memory from one batch to the next.
+TEST(CarmaLikelihood, MatchesForAnyNumberOfPointsAfterAWildBatch) {
+  RandomStream random(8);
+  for (const CarmaOrder order : {CarmaOrder{2, 1}, {3, 1}}) {
+    const Point source = random_source(order, {1, 100}, {0.1, 5}, random);
+    const Autocovariance covariance = by_companion(order, source);
+    for (int count = 8; count <= 50; ++count) {
+      SCOPED_TRACE(::testing::Message() << "order " << order.p << ", " << count << " points");
+      Lens lens = ticked_lens(2, 1, count);
+      if (count % 2 == 1) lens.curves[0].add(300, 0.02, 0.01);
+      LensModel model(lens, offsets_only(order), LinearTreatment::maximise);
+      Point wild(kLanes * model.dimension());
+      for (double& x : wild) x = random.uniform(-28, 28);
+      Point found(kLanes);
+      model.evaluate(wild, found);
+      const double expected = dense_log_likelihood(lens, {6}, covariance);
+      EXPECT_NEAR(model.evaluate_one(joined({6}, source)), expected, 1e-8);
+      model.evaluate(joined(joined({6}, source), joined({-9}, source)), std::span(found).first(2));
+      EXPECT_NEAR(found[0], expected, 1e-8);
+    }
   }
 }
 
