@@ -20,6 +20,8 @@ elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
 endif()
 
 add_compile_options(-Wall -Wextra -Wshadow -Wpedantic -fno-math-errno)
+# So that neither the program nor a compiler cache depends on where the source lies.
+add_compile_options("-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=")
 if(LENSLAG_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -9,10 +9,10 @@
 #include <vector>
 
 #include "config/settings.h"
-#include "io/record.h"
-#include "io/result.h"
 #include "kernels/filter/model_options.h"
 #include "kernels/lens/lens.h"
+#include "kernels/result/record.h"
+#include "kernels/result/result.h"
 #include "kernels/support/random.h"
 
 namespace lenslag {

@@ -1,8 +1,8 @@
 // --method profile: the profile likelihood of each pair's delay (Tak et al. 2017, section 4).
 #include "config/options/delay.h"
-#include "engine/methods/best_fit.h"
 #include "engine/methods/profile_stage.h"
 #include "engine/methods/verdict.h"
+#include "kernels/result/best_fit.h"
 
 namespace lenslag {
 namespace {

@@ -5,7 +5,7 @@
 #include <map>
 #include <string>
 
-#include "io/record.h"
+#include "kernels/result/record.h"
 
 namespace lenslag {
 

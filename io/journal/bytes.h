@@ -16,7 +16,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "io/record.h"
+#include "kernels/result/record.h"
 
 namespace lenslag {
 

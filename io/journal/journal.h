@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "io/journal/file.h"
-#include "io/record.h"
+#include "kernels/result/record.h"
 
 namespace lenslag {
 

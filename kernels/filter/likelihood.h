@@ -13,7 +13,28 @@ namespace lenslag {
 // Parameter sets evaluated in one pass. It is the same on every CPU: narrower vectors take turns.
 inline constexpr std::size_t kLanes = 8;
 
-// One coordinate of a point. A sampler picks its prior by role; the default is uniform in bounds.
+// What is believed of one coordinate before the data are seen.
+struct Prior {
+  enum class Shape {
+    uniform,        // within the parameter's bounds
+    normal,         // of mean `location` and sd `scale`
+    inverse_gamma,  // of exp(power * coordinate), with `location` as its shape
+  };
+
+  Shape shape = Shape::uniform;
+  double location = 0;
+  double scale = 1;
+  double power = 1;
+
+  static Prior normal(double mean, double sd) { return {Shape::normal, mean, sd}; }
+
+  // Per unit of the coordinate. Only a uniform prior is normalised over the bounds.
+  double log_density(double coordinate, Interval bounds) const;
+  // The coordinate below which this share of the prior within the bounds lies.
+  double quantile(double share, Interval bounds) const;
+};
+
+// One coordinate of a point.
 struct Parameter {
   enum class Role { delay, amplitude, timescale, correlation, shape, microlensing, noise };
   enum class Scale { linear, log };
@@ -23,6 +44,8 @@ struct Parameter {
   Scale scale = Scale::linear;  // with `log` the coordinate is the natural log of what is named
   Interval bounds;              // of the coordinate, as is `start`
   double start = 0;             // a guess from the data
+  std::string unit{};           // of the value
+  Prior prior{};                // the term's own; a method that follows a paper may replace it
 
   double value(double coordinate) const;
 };

@@ -16,6 +16,7 @@ struct CarmaOrder {
 enum class BandCoupling {
   full,    // sigma and tau for each band, and a correlation for each pair of bands
   simple,  // a few parameters, however many bands there are
+  disc,    // one driver, which each band follows with an amplitude and a lag set by its wavelength
 };
 
 enum class ExcessNoise { none, image, telescope };
@@ -46,6 +47,16 @@ struct ModelOptions {
 
   // Of the normal prior on each linear coefficient, in magnitudes, where they are integrated out.
   double linear_prior_sd = 10;
+
+  bool source_smoothing = false;  // the source is smooth below some days
+  bool image_amplitudes = false;  // a factor on the source for each image
+  bool covariates = false;        // a regression on each covariate, by image and telescope
+  bool frame_noise = false;       // an exact noise covariance between the images of a frame
+  bool heavy_tails = false;       // outliers are weighted as the residuals' own tails suggest
+
+  std::vector<std::string> wavelengths{};  // as "BAND=NANOMETRES", beyond the usual filters
+  double redshift = 2;                     // of the source; it sets the prior on band lags
+  std::vector<std::string> terms{};        // further terms, by their registered names
 };
 
 }  // namespace lenslag

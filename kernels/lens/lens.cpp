@@ -11,6 +11,8 @@ namespace {
 // Keeps the curves whose `index` is listed, and drops the names that no curve uses any more.
 Lens select_curves(const Lens& lens, std::span<const int> wanted, int Curve::*index) {
   Lens selected{lens.name, lens.unit, {}, {}, lens.telescopes, {}};
+  selected.covariates = lens.covariates;
+  selected.difference_fluxes = lens.difference_fluxes;
   for (const Curve& curve : lens.curves) {
     if (std::ranges::count(wanted, curve.*index) > 0) selected.curves.push_back(curve);
   }
@@ -51,9 +53,17 @@ void Curve::sort_by_time() {
   std::sort(order.begin(), order.end(), [this](std::size_t a, std::size_t b) {
     return std::tie(time[a], value[a], error[a]) < std::tie(time[b], value[b], error[b]);
   });
-  Curve sorted{image, band, {}, {}, {}, {}};
-  for (const std::size_t i : order) sorted.add(time[i], value[i], error[i], telescope[i]);
-  *this = std::move(sorted);
+  *this = select(order);
+}
+
+Curve Curve::select(std::span<const std::size_t> points) const {
+  Curve selected{image, band, {}, {}, {}, {}};
+  for (const std::size_t i : points) selected.add(time[i], value[i], error[i], telescope[i]);
+  for (const std::vector<double>& covariate : covariates) {
+    std::vector<double>& kept = selected.covariates.emplace_back();
+    for (const std::size_t i : points) kept.push_back(covariate[i]);
+  }
+  return selected;
 }
 
 std::size_t Lens::point_count() const {

@@ -19,10 +19,14 @@ struct Curve {
   std::vector<double> value;
   std::vector<double> error;
   std::vector<int> telescope;  // index into Lens::telescopes
+  // One array for each of Lens::covariates, with an entry a point. NaN where it is unknown.
+  std::vector<std::vector<double>> covariates{};
 
   std::size_t size() const { return time.size(); }
   void add(double at, double measured, double sd, int telescope_index = 0);
   void sort_by_time();
+  // These points alone, in this order.
+  Curve select(std::span<const std::size_t> points) const;
   bool operator==(const Curve&) const = default;
 };
 
@@ -35,8 +39,12 @@ struct Lens {
   std::vector<std::string> bands{""};
   std::vector<std::string> telescopes{""};
   std::vector<Curve> curves;
+  std::vector<std::string> covariates{};  // conditions of each exposure, such as "seeing"
+  bool difference_fluxes = false;         // each curve lacks an unknown constant flux
 
   std::size_t point_count() const;
+  // Throws std::invalid_argument, naming the curve and point, unless all of the above holds.
+  void check() const;
   bool operator==(const Lens&) const = default;
 };
 

@@ -5,6 +5,8 @@
 #include <numbers>
 #include <stdexcept>
 
+#include "kernels/support/statistics.h"
+
 namespace lenslag {
 namespace {
 
@@ -32,21 +34,45 @@ double reference_flux(const Curve& curve, std::size_t point) {
   return std::max(weighted_flux / weights, 1 / std::sqrt(weights));
 }
 
+// The images' fluxes are multiples of one another, whatever constants were taken from them. So
+// each curve is scaled to a quasar's usual rms, and the model fits its offset and amplitude.
+Lens differences_as_magnitudes(Lens lens) {
+  constexpr double kUsualRms = 0.15;  // magnitudes
+  constexpr double kLeastSignalShare =
+      0.05;  // of the noise variance, for a curve that is all noise
+  lens.unit = Unit::magnitude;
+  lens.difference_fluxes = false;
+  for (Curve& curve : lens.curves) {
+    const double centre = median(curve.value);
+    const double noise = std::pow(median(curve.error), 2);
+    const double scatter = curve.size() > 1 ? std::pow(standard_deviation(curve.value), 2) : 0;
+    const double scale =
+        kUsualRms / std::sqrt(std::max(scatter - noise, kLeastSignalShare * noise));
+    for (double& value : curve.value) value = -scale * (value - centre);
+    for (double& error : curve.error) error *= scale;
+  }
+  return lens;
+}
+
 }  // namespace
 
 Lens pointwise_magnitudes(const Lens& lens) {
   if (lens.unit == Unit::magnitude) return lens;
-  Lens converted{lens.name, Unit::magnitude, lens.images, lens.bands, lens.telescopes, {}};
-  for (const Curve& curve : lens.curves) {
-    Curve& out = converted.curves.emplace_back(Curve{curve.image, curve.band, {}, {}, {}, {}});
+  if (lens.difference_fluxes) return differences_as_magnitudes(lens);
+  Lens converted = lens;
+  converted.unit = Unit::magnitude;
+  for (Curve& curve : converted.curves) {
+    std::vector<std::size_t> positive;
     for (std::size_t i = 0; i < curve.size(); ++i) {
-      const double flux = curve.value[i];
-      if (flux <= 0) continue;
-      out.add(curve.time[i], -2.5 * std::log10(flux), kMagnitudesPerEFold * curve.error[i] / flux,
-              curve.telescope[i]);
+      if (curve.value[i] > 0) positive.push_back(i);
     }
-    if (out.size() == 0) {
+    if (positive.empty()) {
       throw std::invalid_argument("image " + lens.images[curve.image] + " has no positive flux");
+    }
+    curve = curve.select(positive);
+    for (std::size_t i = 0; i < curve.size(); ++i) {
+      curve.error[i] = kMagnitudesPerEFold * curve.error[i] / curve.value[i];
+      curve.value[i] = -2.5 * std::log10(curve.value[i]);
     }
   }
   return converted;
@@ -54,6 +80,7 @@ Lens pointwise_magnitudes(const Lens& lens) {
 
 Lens linearised_magnitudes(const Lens& lens) {
   if (lens.unit == Unit::magnitude) return lens;
+  if (lens.difference_fluxes) return differences_as_magnitudes(lens);
   Lens converted = lens;
   converted.unit = Unit::magnitude;
   for (std::size_t c = 0; c < lens.curves.size(); ++c) {

@@ -82,12 +82,12 @@ bool aligns_shared_epochs(const Lens& lens, ImagePair pair, double delay) {
 Lens in_separate_frames(Lens pair) {
   std::vector<double> taken;
   for (Curve& curve : pair.curves) {
-    Curve kept{curve.image, curve.band, {}, {}, {}, {}};
+    std::vector<std::size_t> kept;
     for (std::size_t i = 0; i < curve.size(); ++i) {
       if (curve.image == 0 ? i % 2 == 1 : i > 0 && has_epoch(taken, curve.time[i])) continue;
-      kept.add(curve.time[i], curve.value[i], curve.error[i], curve.telescope[i]);
+      kept.push_back(i);
     }
-    curve = std::move(kept);
+    curve = curve.select(kept);
     if (curve.image == 0) taken = image_times(pair, 0);
   }
   return pair;

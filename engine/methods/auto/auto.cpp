@@ -5,7 +5,7 @@
 
 #include "config/options/model.h"
 #include "engine/methods/auto/auto_result.h"
-#include "engine/methods/best_fit.h"
+#include "kernels/result/best_fit.h"
 
 namespace lenslag {
 namespace {

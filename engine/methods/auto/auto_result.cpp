@@ -6,8 +6,8 @@
 
 #include "config/options/auto.h"
 #include "config/options/delay.h"
-#include "engine/methods/best_fit.h"
 #include "engine/methods/verdict.h"
+#include "kernels/result/best_fit.h"
 #include "kernels/search/pair_search.h"
 #include "kernels/support/statistics.h"
 

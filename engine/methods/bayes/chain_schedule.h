@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <span>
 
-#include "io/record.h"
+#include "kernels/result/record.h"
 #include "kernels/sample/sampler_options.h"
 
 namespace lenslag {

@@ -1,9 +1,9 @@
 // The posterior of the source's power spectrum and autocovariance.
 #pragma once
 
-#include "io/record.h"
 #include "kernels/filter/carma/carma_process.h"
 #include "kernels/lens/lens.h"
+#include "kernels/result/record.h"
 
 namespace lenslag {
 

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "io/result.h"
+#include "kernels/result/result.h"
 
 namespace lenslag {
 

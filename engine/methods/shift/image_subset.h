@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "io/result.h"
+#include "kernels/result/result.h"
 
 namespace lenslag {
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "io/result.h"
+#include "kernels/result/result.h"
 #include "kernels/shift/shifts.h"
 
 namespace lenslag {

@@ -1,4 +1,4 @@
-#include "io/record.h"
+#include "kernels/result/record.h"
 
 #include <functional>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include "engine/methods/best_fit.h"
+#include "kernels/result/best_fit.h"
 
 #include <algorithm>
 #include <cmath>

@@ -3,9 +3,9 @@
 
 #include <vector>
 
-#include "io/result.h"
 #include "kernels/filter/lens_model.h"
 #include "kernels/optimize/maximise.h"
+#include "kernels/result/result.h"
 
 namespace lenslag {
 

@@ -5,10 +5,10 @@
 #include <string_view>
 #include <vector>
 
-#include "io/record.h"
 #include "kernels/lens/fitted_curves.h"
 #include "kernels/lens/lens.h"
 #include "kernels/optimize/modes.h"
+#include "kernels/result/record.h"
 
 namespace lenslag {
 

@@ -1,4 +1,4 @@
-#include "io/result.h"
+#include "kernels/result/result.h"
 
 #include <array>
 #include <cmath>
@@ -147,6 +147,16 @@ Record to_record(const Lens& lens) {
   record.set("value", std::move(all.value));
   record.set("error", std::move(all.error));
   record.set("telescope", cast_all<double>(all.telescope));
+  if (lens.difference_fluxes) record.set("difference_fluxes", 1);
+  if (lens.covariates.empty()) return record;
+  std::vector<double> covariates;
+  for (std::size_t k = 0; k < lens.covariates.size(); ++k) {
+    for (const Curve& curve : lens.curves) {
+      covariates.insert(covariates.end(), curve.covariates[k].begin(), curve.covariates[k].end());
+    }
+  }
+  record.set_texts("covariate_names", lens.covariates);
+  record.set("covariates", std::move(covariates), {lens.covariates.size(), lens.point_count()});
   return record;
 }
 
@@ -163,6 +173,15 @@ Lens lens_from_record(const Record& record) {
     Curve& curve = lens.curves.emplace_back(Curve{row.integer(), row.integer(), {}, {}, {}, {}});
     for (int left = row.integer(); left > 0; --left) {
       curve.add(time.number(), value.number(), error.number(), telescope.integer());
+    }
+  }
+  lens.difference_fluxes = record.has("difference_fluxes");
+  if (!record.has("covariates")) return lens;
+  lens.covariates = record.text("covariate_names");
+  ValueCursor covariates(record.values("covariates"));
+  for (std::size_t k = 0; k < lens.covariates.size(); ++k) {
+    for (Curve& curve : lens.curves) {
+      for (double& entry : curve.covariates.emplace_back(curve.size())) entry = covariates.number();
     }
   }
   return lens;

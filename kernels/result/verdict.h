@@ -1,0 +1,33 @@
+// Whether a delay is a measurement, by the same rules for every method.
+#pragma once
+
+#include <string>
+
+#include "kernels/filter/model_options.h"
+#include "kernels/result/result.h"
+
+namespace lenslag {
+
+struct VerdictOptions {
+  double max_relative_sd = 0.17;
+  double precise_sd_days = 1;
+  double max_sd_days = 20;
+  double min_mode_weight = 0.99;
+  double min_overlap = 0.1;
+  double min_log_evidence = 3;
+  double decisive_log_evidence = 5;
+  double max_error_scale = 10;
+};
+
+// Takes a result with its pair, delay and modes. Fills in each mode's overlap and margin, and sets
+// the status and flags.
+void judge_pair(const Lens& lens, Interval range, const VerdictOptions& options,
+                PairResult& result);
+
+// Noise that two images have in common at an epoch makes a peak at zero, unless the model fits it.
+void judge_zero_delay(const Lens& lens, const ModelOptions& model, PairResult& result);
+
+// Adds a flag, and lowers the status to `status` unless it is lower already.
+void demote(PairResult& result, Status status, const std::string& flag);
+
+}  // namespace lenslag
