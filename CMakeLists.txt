@@ -12,6 +12,7 @@ include(cmake/dependencies.cmake)
 include(cmake/sources.cmake)
 
 add_subdirectory(kernels)
+add_subdirectory(compat)
 if(NOT LENSLAG_KERNELS_ONLY)
   add_subdirectory(config)
   add_subdirectory(io)

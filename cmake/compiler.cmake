@@ -19,6 +19,9 @@ elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   list(APPEND LENSLAG_SIMD_OPTIONS -fno-tree-loop-distribute-patterns)
 endif()
 
+# The same objects go into the program, the shared library and the Python module.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+add_compile_options(-fno-semantic-interposition)
 add_compile_options(-Wall -Wextra -Wshadow -Wpedantic -fno-math-errno)
 # So that neither the program nor a compiler cache depends on where the source lies.
 add_compile_options("-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=")

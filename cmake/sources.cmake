@@ -1,13 +1,18 @@
 # Adds every .cpp file under a folder to a target, one unity group a folder.
+# EXCLUDE names the files and folders in it that belong to another target.
 # Highway includes a *_simd.cpp file once for each instruction set, so those stand alone.
 function(lenslag_add_sources target folder)
-  cmake_parse_arguments(ARG "FLAT" "" "" ${ARGN})
+  cmake_parse_arguments(ARG "FLAT" "" "EXCLUDE" ${ARGN})
   if(ARG_FLAT)
     file(GLOB sources CONFIGURE_DEPENDS "${folder}/*.cpp")
   else()
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${folder}/*.cpp")
   endif()
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  foreach(other IN LISTS ARG_EXCLUDE)
+    file(GLOB_RECURSE others "${folder}/${other}/*.cpp")
+    list(REMOVE_ITEM sources "${folder}/${other}" ${others})
+  endforeach()
   target_sources(${target} PRIVATE ${sources})
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${LENSLAG_UNITY} UNITY_BUILD_MODE GROUP)
   foreach(source IN LISTS sources)

@@ -1,11 +1,15 @@
+# What a target needs to compile kernels: this folder's, or the superseded ones in compat/.
+function(lenslag_compile_as_kernels target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>")
+  target_include_directories(${target} SYSTEM PRIVATE "${RANDOM123_INCLUDE_DIR}")
+  target_link_libraries(${target} PUBLIC hwy::hwy PRIVATE Eigen3::Eigen Boost::headers)
+  # Otherwise each complex product of a Fourier transform is checked for NaN.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+  # Older x86 CPUs take the portable path. Scalable vectors cannot be held in arrays, so Arm uses NEON.
+  target_compile_definitions(${target} PUBLIC "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+endfunction()
+
 add_library(lenslag_kernels STATIC)
 lenslag_add_sources(lenslag_kernels "${CMAKE_CURRENT_SOURCE_DIR}")
-target_compile_features(lenslag_kernels PUBLIC cxx_std_20)
-target_include_directories(lenslag_kernels
-  PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>" "$<INSTALL_INTERFACE:include/lenslag>")
-target_include_directories(lenslag_kernels SYSTEM PRIVATE "${RANDOM123_INCLUDE_DIR}")
-target_link_libraries(lenslag_kernels PUBLIC hwy::hwy PRIVATE Eigen3::Eigen Boost::headers)
-# Otherwise each complex product of a Fourier transform is checked for NaN.
-target_compile_options(lenslag_kernels PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
-# Older x86 CPUs take the portable path. Scalable vectors cannot be held in arrays, so Arm uses NEON.
-target_compile_definitions(lenslag_kernels PUBLIC "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+lenslag_compile_as_kernels(lenslag_kernels)
