@@ -37,6 +37,8 @@ void declare_options(OptionTable& table, ReadOptions& options) {
             "the ending that picks one of several error columns: 5 for magerr_A_5");
   add_assignments(table, "read.where", options.where, "COLUMN=VALUE",
                   "what a row must hold to be read");
+  table.add("read.covariates", options.covariates,
+            "columns to regress on beside seeing and airmass; none leaves those two out");
   table.add("read.images", options.images, "the images to keep, in order; by default all");
   table.add("read.bands", options.bands, "the bands to keep, in order; by default all");
   table.add("read.missing", options.missing, kAnyNumber,

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 #include <tuple>
+#include <utility>
 
 #include "io/read/column_name.h"
 #include "io/read/limits.h"
@@ -64,12 +65,27 @@ std::vector<bool> flux_placeholders(const std::vector<double>& values) {
   return marked;
 }
 
-Curve pick_points(const Curve& curve, const std::vector<std::size_t>& points) {
-  Curve picked{curve.image, curve.band, {}, {}, {}, {}};
-  for (const std::size_t i : points) {
-    picked.add(curve.time[i], curve.value[i], curve.error[i], curve.telescope[i]);
+// Leaves out those that never vary, and sorts the rest by name, seeing first.
+void order_covariates(Lens& lens) {
+  std::vector<std::size_t> order;
+  for (std::size_t k = 0; k < lens.covariates.size(); ++k) {
+    Interval range{INFINITY, -INFINITY};
+    for (const Curve& curve : lens.curves) {
+      for (const double x : curve.covariates[k]) {
+        range = {std::fmin(range.low, x), std::fmax(range.high, x)};
+      }
+    }
+    if (range.width() > 0) order.push_back(k);
   }
-  return picked;
+  std::ranges::sort(order, {}, [&](std::size_t k) {
+    return std::pair(lens.covariates[k] != "seeing", lens.covariates[k]);
+  });
+  const auto pick = [&](auto& items) {
+    auto all = std::exchange(items, {});
+    for (const std::size_t k : order) items.push_back(std::move(all[k]));
+  };
+  pick(lens.covariates);
+  for (Curve& curve : lens.curves) pick(curve.covariates);
 }
 
 // Ties are broken too, so that the order of the rows changes nothing.
@@ -81,7 +97,7 @@ void sort_points(Curve& curve) {
   };
   if (std::ranges::is_sorted(order, {}, key)) return;
   std::ranges::sort(order, {}, key);
-  curve = pick_points(curve, order);
+  curve = curve.select(order);
 }
 
 // The numbers of the wanted names in their order, or else of all names in the order of `less`.
@@ -156,6 +172,10 @@ std::uint64_t lens_checksum(const Lens& lens) {
       }
       mix(curve.telescope[i]);
     }
+    for (const std::vector<double>& covariate : curve.covariates) {
+      for (const double x : covariate)
+        mix(std::isnan(x) ? 1 : std::bit_cast<std::uint64_t>(x + 0.0));
+    }
   }
   return hash;
 }
@@ -174,6 +194,20 @@ int LensBuilder::telescope(std::string_view name) {
   return number_of(telescopes_, name, kMaxTelescopes, "telescope");
 }
 
+int LensBuilder::covariate(std::string_view name) {
+  return number_of(covariates_, name, kMaxCovariates, "covariate");
+}
+
+void LensBuilder::set_covariate(int covariate, double value) {
+  // Pipelines write 0, -1 or 99 for a seeing or an airmass that they could not measure.
+  const bool positive = is_one_of(covariates_[covariate], {"seeing", "airmass"});
+  if (!std::isfinite(value) || (positive && (value <= 0 || is_nines(value)))) return;
+  Curve& curve = curves_[last_curve_];
+  curve.covariates.resize(covariates_.size());
+  curve.covariates[covariate].resize(curve.size(), NAN);
+  curve.covariates[covariate].back() = value;
+}
+
 void LensBuilder::set_unit(Unit unit) {
   if (unit_ && unit_ != unit) {
     throw std::invalid_argument("one file of this lens has magnitudes and another has fluxes");
@@ -182,7 +216,8 @@ void LensBuilder::set_unit(Unit unit) {
 }
 
 void LensBuilder::add(int image, int band, int telescope, double time, double value, double error) {
-  Curve& curve = curves_[image * kMaxBands + band];
+  last_curve_ = image * kMaxBands + band;
+  Curve& curve = curves_[last_curve_];
   if (curve.size() == kMaxEpochs) {
     throw std::invalid_argument(
         fmt::format("more than the limit of {} epochs a curve", kMaxEpochs));
@@ -219,7 +254,7 @@ void LensBuilder::drop_placeholders(Curve& curve) {
       kept.push_back(i);
     }
   }
-  if (kept.size() < curve.size()) curve = pick_points(curve, kept);
+  if (kept.size() < curve.size()) curve = curve.select(kept);
 }
 
 void LensBuilder::unify_julian_dates() {
@@ -240,9 +275,9 @@ void LensBuilder::unify_julian_dates() {
 }
 
 void LensBuilder::report_drops() {
-  constexpr std::string_view kReasons[] = {"without a value or an error",
-                                           "with a placeholder such as 99",
-                                           "with an error that is not positive", "without a time"};
+  constexpr std::string_view kReasons[] = {
+      "without a value or an error", "with a placeholder such as 99",
+      "with an error that is not positive", "without a time", "flagged by psfFlux_flag"};
   for (const auto& [reason, count] : dropped_) {
     notice(fmt::format("dropped {} point{} {}", count, count == 1 ? "" : "s",
                        kReasons[static_cast<std::size_t>(reason)]));
@@ -274,7 +309,11 @@ void LensBuilder::report_oddities(const Lens& lens) {
 LoadedLens LensBuilder::finish(const std::string& name, const ReadOptions& options) {
   const auto is_empty = [](const Curve& curve) { return curve.size() == 0; };
   std::erase_if(curves_, is_empty);
-  for (Curve& curve : curves_) drop_placeholders(curve);
+  for (Curve& curve : curves_) {
+    curve.covariates.resize(covariates_.size());
+    for (std::vector<double>& covariate : curve.covariates) covariate.resize(curve.size(), NAN);
+    drop_placeholders(curve);
+  }
   std::erase_if(curves_, is_empty);
   unify_julian_dates();
   report_drops();
@@ -290,6 +329,7 @@ LoadedLens LensBuilder::finish(const std::string& name, const ReadOptions& optio
 
   Lens lens{
       name, unit_.value_or(Unit::magnitude), images_, bands_, telescopes_, std::move(curves_)};
+  lens.covariates = covariates_;
   lens = select_images(lens, chosen_order(lens.images, options.images, natural_less));
   lens = select_bands(lens, chosen_order(lens.bands, options.bands, band_less));
   if (lens.curves.empty()) {
@@ -308,6 +348,7 @@ LoadedLens LensBuilder::finish(const std::string& name, const ReadOptions& optio
     notice("read.images or read.bands names some that this lens does not have");
   }
   order_telescopes(lens);
+  order_covariates(lens);
   for (Curve& curve : lens.curves) sort_points(curve);
   report_oddities(lens);
   if (const Interval span = campaign(lens); span.width() > kMaxSpanDays) {

@@ -13,7 +13,7 @@
 namespace lenslag::reading {
 
 // Why a point is left out.
-enum class Drop : std::uint8_t { missing, placeholder, bad_error, no_time };
+enum class Drop : std::uint8_t { missing, placeholder, bad_error, no_time, flagged };
 
 // Its functions throw std::invalid_argument with the cause alone: the caller knows the place.
 class LensBuilder {
@@ -22,9 +22,12 @@ class LensBuilder {
   int image(std::string_view name);
   int band(std::string_view name);
   int telescope(std::string_view name);
+  int covariate(std::string_view name);
 
   void set_unit(Unit unit);
   void add(int image, int band, int telescope, double time, double value, double error);
+  // Of the point that was added last.
+  void set_covariate(int covariate, double value);
   void drop(Drop reason) { ++dropped_[reason]; }
   void notice(std::string text);
 
@@ -40,6 +43,8 @@ class LensBuilder {
   std::vector<std::string> images_;
   std::vector<std::string> bands_;
   std::vector<std::string> telescopes_;
+  std::vector<std::string> covariates_;
+  std::size_t last_curve_ = 0;
   std::vector<Curve> curves_;  // by image, then band
   std::size_t points_ = 0;
   std::map<Drop, std::size_t> dropped_;

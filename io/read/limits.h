@@ -22,6 +22,7 @@ inline constexpr std::size_t kMaxPoints = 1'000'000;
 inline constexpr std::size_t kMaxImages = 16;
 inline constexpr std::size_t kMaxBands = 16;
 inline constexpr std::size_t kMaxTelescopes = 64;
+inline constexpr std::size_t kMaxCovariates = 16;
 inline constexpr double kMaxSpanDays = 100'000;
 
 }  // namespace lenslag::reading

@@ -56,11 +56,14 @@ class PartReader {
         date_order_(options.date_order) {
     find_measurements(table_, options, schema_);
     settle_unit(table_, options, schema_);
+    find_covariates(options, schema_);
   }
 
   void read() {
     try {
       builder_.set_unit(schema_.unit);
+      for (const std::string& name : schema_.covariates)
+        covariates_.push_back(builder_.covariate(name));
     } catch (const std::invalid_argument& error) {
       table_.source->fail(error.what());
     }
@@ -193,12 +196,15 @@ class PartReader {
     }
     const double time = time_of_row();
     const int telescope = telescopes_.number(label("", schema_.telescope, part_.telescope));
+    const bool flagged = is_one_of(lower(rows_.cell(schema_.flag)), {"true", "t", "1"});
     for (const Measurement& columns : schema_.measurements) {
       const int image = images_.number(label(columns.image, schema_.image, part_.image));
       const int band = bands_.number(label(columns.band, schema_.band, part_.band));
       const double value = number_at(columns.value) * columns.value_factor;
       const double error = number_at(columns.error) * columns.error_factor;
-      if (!std::isfinite(time)) {
+      if (flagged) {
+        builder_.drop(Drop::flagged);
+      } else if (!std::isfinite(time)) {
         builder_.drop(Drop::no_time);
       } else if (!std::isfinite(value) || !std::isfinite(error)) {
         builder_.drop(Drop::missing);
@@ -206,6 +212,12 @@ class PartReader {
         builder_.drop(Drop::bad_error);
       } else {
         builder_.add(image, band, telescope, time, value, error);
+        for (std::size_t k = 0; k < covariates_.size(); ++k) {
+          const std::optional<Number> number = parse_number(rows_.cell(columns.covariates[k]));
+          if (number && std::ranges::count(options_.missing, number->value) == 0) {
+            builder_.set_covariate(covariates_[k], number->value);
+          }
+        }
       }
     }
   }
@@ -219,6 +231,7 @@ class PartReader {
   NameColumn images_;
   NameColumn bands_;
   NameColumn telescopes_;
+  std::vector<int> covariates_;
   DateOrder date_order_;
   std::size_t text_lines_ = 0;
   std::uint64_t first_text_line_ = 0;

@@ -24,7 +24,8 @@ struct ReadOptions {
   DecimalMark decimal = DecimalMark::detect;
   DateOrder date_order = DateOrder::detect;
   FileGrouping group = FileGrouping::detect;
-  std::string lens;  // if given, all the files are this one lens
+  std::string lens;                     // if given, all the files are this one lens
+  std::vector<std::string> covariates;  // columns to keep beside seeing and airmass; or "none"
 };
 
 }  // namespace lenslag

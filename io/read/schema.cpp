@@ -163,6 +163,10 @@ Schema name_columns(const Table& table, const ReadOptions& options) {
       schema.conditions.emplace_back(column, lower(value));
     }
   }
+  schema.flag = find_column(schema.titles, "psfFlux_flag");
+  if (std::ranges::count(schema.conditions, schema.flag, &std::pair<int, std::string>::first) > 0) {
+    schema.flag = kNoColumn;
+  }
   const int flag = find_column(schema.titles, "flag");
   if (flag != kNoColumn && options.where.empty()) {
     schema.notices.push_back(fmt::format(

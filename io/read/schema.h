@@ -21,6 +21,7 @@ struct Measurement {
   std::string band;
   double value_factor = 1;
   double error_factor = 1;
+  std::vector<int> covariates{};  // a column for each of Schema::covariates
 };
 
 struct Schema {
@@ -36,6 +37,8 @@ struct Schema {
   std::vector<Measurement> measurements;
   Unit unit = Unit::magnitude;
   std::vector<std::pair<int, std::string>> conditions;  // from read.where
+  int flag = kNoColumn;                                 // Rubin's psfFlux_flag
+  std::vector<std::string> covariates;
   std::vector<std::string> notices;
 };
 
@@ -45,6 +48,7 @@ Schema name_columns(const Table& table, const ReadOptions& options);
 // The measurements, and then their unit.
 void find_measurements(const Table& table, const ReadOptions& options, Schema& schema);
 void settle_unit(const Table& table, const ReadOptions& options, Schema& schema);
+void find_covariates(const ReadOptions& options, Schema& schema);
 
 // Names for a table without a header, from its numbers.
 Row guess_header(const Table& table);

@@ -51,6 +51,29 @@ TEST(ReadLens, SortsTimesAndKeepsRepeatsAndNegativeFluxes) {
   EXPECT_EQ(lens.curves[1], (Curve{1, 0, {1, 5, 5}, {0, -0.25, 2}, {0.3, 0.2, 0.4}, {0, 0, 0}}));
 }
 
+TEST(ReadLens, KeepsSeeingAirmassAndNamedCovariates) {
+  ReadOptions options;
+  options.covariates = {"Sky"};
+  const Lens lens =
+      read_text(
+          "mjd,mag_A,err_A,mag_B,err_B,airmass,FWHM,sky_A,sky_B\n"
+          "2,19,0.1,20,0.1,1.5,,5,6\n3,,,20,0.1,1,2,1,1\n1,19,0.1,nan,0.1,1.25,0.75,7,8\n",
+          options)
+          .lens;
+  EXPECT_THAT(lens.covariates, ElementsAre("seeing", "airmass", "sky"));
+  EXPECT_THAT(lens.curves[0].covariates, ElementsAre(ElementsAre(0.75, ::testing::IsNan()),
+                                                     ElementsAre(1.25, 1.5), ElementsAre(7, 5)));
+  EXPECT_THAT(lens.curves[1].covariates[2], ElementsAre(6, 1));
+  options.covariates = {"none"};
+  EXPECT_TRUE(
+      read_text("mjd,mag,err,seeing\n1,19,0.1,1\n2,19,0.1,2\n", options).lens.covariates.empty());
+}
+
+TEST(ReadLens, DropsRowsThatRubinFlags) {
+  const std::string text = "mjd,psfFlux,psfFluxErr,psfFlux_flag\n1,5,1,False\n2,6,1,True\n";
+  EXPECT_THAT(read_text(text).lens.curves[0].time, ElementsAre(1));
+}
+
 TEST(ReadLens, PairsColumnsByTheirNames) {
   ReadOptions options;
   options.unit = StatedUnit::magnitude;
