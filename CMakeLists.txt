@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(lenslag VERSION 0.1.0 LANGUAGES C CXX
+project(lenslag VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Time delays of gravitationally lensed quasars")
 
 option(LENSLAG_KERNELS_ONLY "Build only the library of kernels, which needs no MPI or HDF5" OFF)

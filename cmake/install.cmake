@@ -1,4 +1,4 @@
-# What `cmake --install` and `cpack` deliver: the program, the manual, and the kernels as a package.
+# What `cmake --install` and `cpack` deliver: the program, the manual, and the libraries as a package.
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
@@ -16,12 +16,18 @@ foreach(header IN LISTS released_headers)
 endforeach()
 install(EXPORT lenslag NAMESPACE lenslag:: FILE lenslag-targets.cmake
         DESTINATION "${package_folder}")
-write_basic_package_version_file(lenslag-config-version.cmake COMPATIBILITY SameMinorVersion)
+# A program that asks for 0.1 must find every later version.
+write_basic_package_version_file(lenslag-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/lenslag-config.cmake "${PROJECT_BINARY_DIR}/lenslag-config-version.cmake"
         DESTINATION "${package_folder}")
 if(LENSLAG_KERNELS_ONLY)
   return()
 endif()
+
+install(TARGETS lenslag_core EXPORT lenslag_core)
+install(DIRECTORY include/lenslag DESTINATION include)
+install(EXPORT lenslag_core NAMESPACE lenslag:: FILE lenslag-core-targets.cmake
+        DESTINATION "${package_folder}")
 
 # On a cluster, MPI and HDF5 come from modules outside the loader's path.
 set_target_properties(lenslag PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)

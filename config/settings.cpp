@@ -3,9 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
+
+#include "config/option_trace.h"
 
 namespace lenslag {
 namespace {
+
+thread_local OptionTrace* active_trace = nullptr;
 
 std::vector<GroupDeclaration>& group_declarations() {
   static std::vector<GroupDeclaration> declarations;
@@ -23,6 +28,10 @@ struct AllOptions {
 };
 
 }  // namespace
+
+OptionTrace::OptionTrace() : outer_(std::exchange(active_trace, this)) {}
+
+OptionTrace::~OptionTrace() { active_trace = outer_; }
 
 bool register_option_group(GroupDeclaration declaration) {
   group_declarations().push_back(std::move(declaration));
@@ -65,6 +74,7 @@ void Settings::set(const std::string& key, std::string_view value) {
 
 void Settings::apply(const OptionTable& table) const {
   for (const Option& option : table.options()) {
+    if (active_trace != nullptr) active_trace->keys.insert(option.key);
     if (const auto value = values_.find(option.key); value != values_.end()) {
       option.parse(value->second);
     }

@@ -1,10 +1,12 @@
 # Object libraries, so that the linker keeps the methods and commands, which register themselves.
 add_library(lenslag_methods OBJECT method.cpp)
 lenslag_add_sources(lenslag_methods "${CMAKE_CURRENT_SOURCE_DIR}/methods")
-target_link_libraries(lenslag_methods PUBLIC lenslag_config Threads::Threads)
+lenslag_add_sources(lenslag_methods "${CMAKE_CURRENT_SOURCE_DIR}/fit")
+target_link_libraries(lenslag_methods PUBLIC lenslag_config lenslag_read Threads::Threads)
+add_subdirectory(library)
 
 add_library(lenslag_engine OBJECT)
-lenslag_add_sources(lenslag_engine "${CMAKE_CURRENT_SOURCE_DIR}" EXCLUDE method.cpp methods)
+lenslag_add_sources(lenslag_engine "${CMAKE_CURRENT_SOURCE_DIR}" EXCLUDE fit library method.cpp methods)
 target_link_libraries(lenslag_engine
   PUBLIC lenslag_config lenslag_io Boost::mpi Boost::serialization Threads::Threads
          nlohmann_json::nlohmann_json

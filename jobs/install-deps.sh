@@ -6,7 +6,7 @@ set -euo pipefail
 packages=(
   cmake g++ ninja-build pkg-config openmpi-bin libopenmpi-dev libboost-dev libboost-mpi-dev
   libboost-serialization-dev libhdf5-openmpi-dev libeigen3-dev libspdlog-dev libfmt-dev libhwy-dev
-  libcli11-dev libtomlplusplus-dev nlohmann-json3-dev librandom123-dev libcfitsio-dev zlib1g-dev
+  libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libcfitsio-dev zlib1g-dev
 )
 test_packages=(
   libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev python3 python3-pytest python3-h5py
@@ -15,6 +15,8 @@ test_packages=(
 )
 # Selenium needs the name localhost, which a bare root lacks until netbase writes /etc/hosts.
 test_packages+=(netbase)
+# The reference for the random streams.
+test_packages+=(librandom123-dev)
 ci_packages=(ccache clang-format clang-tidy git shellcheck mypy python3-venv)
 # For the .deb, and for tests/fuzz.
 test_packages+=(dpkg-dev file make)

@@ -2,7 +2,6 @@
 function(lenslag_compile_as_kernels target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>")
-  target_include_directories(${target} SYSTEM PRIVATE "${RANDOM123_INCLUDE_DIR}")
   target_link_libraries(${target} PUBLIC hwy::hwy PRIVATE Eigen3::Eigen Boost::headers)
   # Otherwise each complex product of a Fourier transform is checked for NaN.
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)

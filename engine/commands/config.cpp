@@ -1,12 +1,17 @@
 #include "config/toml_options.h"
 #include "engine/command.h"
+#include "engine/fit/lens_fit.h"
+#include "engine/fit/option_use.h"
 #include "engine/output.h"
 
 namespace lenslag {
 namespace {
 
 ExitStatus run_config(const Invocation& invocation) {
-  print_output(format_toml_options(invocation.settings));
+  const Settings& settings = invocation.settings;
+  if (settings.is_set("run.method")) check_methods(settings);
+  print_output(settings.is_set("run.method") ? effective_options(settings)
+                                             : format_toml_options(settings));
   return ExitStatus::done;
 }
 

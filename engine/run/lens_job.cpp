@@ -8,12 +8,6 @@
 namespace lenslag {
 namespace {
 
-Problem make_problem(Lens lens, const OptionValues& options) {
-  Settings settings(options);
-  const RandomStream random = RandomStream(settings.get<RunOptions>().seed).child(lens.name);
-  return {std::move(lens), std::move(settings), random};
-}
-
 Record stage_record(const Stage& stage) {
   Record record;
   record.set_texts("name", {stage.name});
@@ -28,36 +22,10 @@ Stage stage_from_record(const Record& record) {
           record.number("task_cost"), record.nested("shared")};
 }
 
-// What the results file could not hold should fail one lens now, not the whole run at its end.
-void check_result(const Lens& lens, const MethodResult& result) {
-  const auto is_image = [&](int i) { return i >= 0 && i < std::ssize(lens.images); };
-  for (const PairResult& pair : result.pairs) {
-    if (!is_image(pair.pair.first) || !is_image(pair.pair.second) ||
-        pair.grid.size() != pair.log_density.size()) {
-      throw std::logic_error("the method returned a malformed pair");
-    }
-  }
-  for (const ModelResult& model : result.models) {
-    if (!std::ranges::all_of(model.images, is_image)) {
-      throw std::logic_error("the method returned a malformed model");
-    }
-  }
-}
-
 }  // namespace
 
 std::uint64_t work_fingerprint(const LensResult& lens) {
   return stable_hash(encode(std::string(LENSLAG_VERSION), lens.checksum, lens.options));
-}
-
-MethodFit failed_fit(const Lens& lens, const std::string& method, const std::string& cause) {
-  MethodFit fit{method, cause, {}};
-  for (const ImagePair pair : image_pairs(lens)) {
-    PairResult& result = fit.result.pairs.emplace_back();
-    result.pair = pair;
-    result.flags = {cause};
-  }
-  return fit;
 }
 
 std::string StageWork::encoded() const {
@@ -119,7 +87,9 @@ void LensJob::advance(const Attempt& attempt) {
     if (!in_stage_) select_method();
     step = in_stage_ ? work_.method->reduce(work_.problem, work_.stage, results_)
                      : work_.method->start(work_.problem);
-    if (const auto* result = std::get_if<MethodResult>(&step)) check_result(result_.lens, *result);
+    if (auto* result = std::get_if<MethodResult>(&step)) {
+      finish_result(work_.method_name, work_.problem, *result);
+    }
   });
   const std::string& method = methods_.at(result_.fits.size());
   if (!error.empty()) {

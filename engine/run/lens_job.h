@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/method.h"
+#include "engine/fit/lens_fit.h"
 #include "engine/run/messages.h"
 #include "engine/run/run.h"
 #include "io/journal/journal.h"
@@ -20,9 +20,6 @@ using Attempt = std::function<std::string(const std::function<void()>&)>;
 
 // Of all that decides a lens's results.
 std::uint64_t work_fingerprint(const LensResult& lens);
-
-// Records that a method failed, with a failed result for each pair.
-MethodFit failed_fit(const Lens& lens, const std::string& method, const std::string& cause);
 
 // All that a rank needs to run the tasks of a stage.
 struct StageWork {

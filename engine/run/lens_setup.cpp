@@ -4,28 +4,12 @@
 
 #include <algorithm>
 
-#include "config/options/run.h"
-
 namespace lenslag {
 namespace {
 
 constexpr std::string_view kOverBudgetStart = "a task exceeded job.task_budget";
 
 }  // namespace
-
-OptionValues lens_options(const OptionValues& run, const CatalogEntry& entry) {
-  OptionValues options = run;
-  try {
-    const Settings own(entry.options);
-    for (const auto& [key, value] : own.values()) {
-      if (is_job_option(key)) throw UsageError("'" + key + "' cannot be set for one lens");
-      options[key] = value;
-    }
-  } catch (const UsageError& error) {
-    throw UsageError(fmt::format("lens '{}': {}", entry.name, error.what()));
-  }
-  return options;
-}
 
 std::string over_budget_cause(double budget_seconds) {
   return fmt::format("{} ({} s)", kOverBudgetStart, budget_seconds);
@@ -45,13 +29,6 @@ std::optional<ReusableResult> find_reusable(const LensResult& unfitted, const Sa
     }
   }
   return std::nullopt;
-}
-
-void fail_lens(LensResult& lens, const std::string& cause) {
-  const auto options = Settings(lens.options).get<RunOptions>();
-  for (const std::string& method : options.methods) {
-    lens.fits.push_back(failed_fit(lens.lens, method, cause));
-  }
 }
 
 std::string failure_of(const LensResult& lens) {

@@ -8,12 +8,8 @@
 
 namespace lenslag {
 
-// The run's options with the lens's own on top. Throws UsageError, naming the lens.
-OptionValues lens_options(const OptionValues& run, const CatalogEntry& entry);
-
 // The causes of failure that another attempt may cure.
 std::string over_budget_cause(double budget_seconds);
-inline constexpr const char* kOutOfMemoryCause = "out of memory";
 inline constexpr const char* kCrashCause = "the process crashed or hung on this lens";
 
 // The saved result that fitting `unfitted` again would only repeat.
@@ -23,9 +19,6 @@ struct ReusableResult {
 };
 std::optional<ReusableResult> find_reusable(const LensResult& unfitted, const SavedLens& saved,
                                             double budget_seconds, SavedWorkReader& reader);
-
-// Fails every method of the lens.
-void fail_lens(LensResult& lens, const std::string& cause);
 
 // The first cause of failure, or the empty text.
 std::string failure_of(const LensResult& lens);

@@ -9,23 +9,12 @@
 
 #include "config/options/read.h"
 #include "config/options/run.h"
-#include "config/toml_options.h"
+#include "engine/fit/option_use.h"
 #include "engine/run/lens_setup.h"
 #include "kernels/filter/simd_target.h"
 
 namespace lenslag {
 namespace {
-
-void check_methods(const RunRequest& request, const Settings& settings) {
-  const std::vector<std::string> methods = settings.get<RunOptions>().methods;
-  if (methods.empty()) throw UsageError("run.method names no method");
-  for (const std::string& method : methods) {
-    request.find_method(method, settings);
-    if (std::ranges::count(methods, method) > 1) {
-      throw UsageError("run.method names '" + method + "' twice");
-    }
-  }
-}
 
 std::string quoted_or_unset(const OptionValues& options, const std::string& key) {
   return options.contains(key) ? "'" + options.at(key) + "'" : "not set";
@@ -54,20 +43,15 @@ bool Shard::contains(const std::string& lens) const {
 }
 
 RunInfo describe_run(const RunRequest& request) {
-  check_methods(request, request.settings);
+  check_methods(request.settings, request.find_method);
   const auto options = request.settings.get<RunOptions>();
-  OptionValues values = request.settings.values();
-  std::erase_if(values, [](const auto& entry) { return is_job_option(entry.first); });
-  // No method has its own default for these, so that giving the default changes nothing.
-  values["run.method"] = fmt::format("{}", fmt::join(options.methods, ","));
-  values["run.seed"] = std::to_string(options.seed);
-  const Settings settings(values);
+  const Settings settings(run_options(request.settings));
   const Shard shard = Shard::parse(request.shard);
   return {LENSLAG_VERSION,
           simd_target(),
           options.methods,
           settings.values(),
-          format_toml_options(settings),
+          effective_options(settings),
           request.command,
           shard.count > 1 ? fmt::format("{}/{}", shard.number, shard.count) : ""};
 }
@@ -123,10 +107,14 @@ std::vector<CatalogEntry> list_run_lenses(const RunRequest& request, const RunIn
     if (entry.options.empty()) continue;
     const Settings settings(lens_options(info.options, entry));
     try {
-      check_methods(request, settings);
+      check_methods(settings, request.find_method);
     } catch (const UsageError& error) {
       throw UsageError(fmt::format("lens '{}': {}", entry.name, error.what()));
     }
+  }
+  for (const std::string& warning :
+       ignored_option_warnings(request.settings, catalog.entries, request.command)) {
+    spdlog::warn("{}", warning);
   }
   const Shard shard = Shard::parse(request.shard);
   std::erase_if(catalog.entries, [&](const CatalogEntry& e) { return !shard.contains(e.name); });

@@ -1,7 +1,5 @@
 #include "kernels/support/random.h"
 
-#include <Random123/philox.h>
-
 #include <algorithm>
 #include <boost/random/gamma_distribution.hpp>
 #include <boost/random/normal_distribution.hpp>
@@ -13,10 +11,23 @@ namespace {
 // The counter's second word keeps draws and the keys of child streams apart.
 enum class Purpose : std::uint64_t { draw, child };
 
-[[gnu::always_inline]] inline r123::Philox4x64::ctr_type philox_block(
-    const std::array<std::uint64_t, 2>& key, Purpose purpose, std::uint64_t counter) {
-  return r123::Philox4x64()({{counter, static_cast<std::uint64_t>(purpose), 0, 0}},
-                            {{key[0], key[1]}});
+// Philox4x64-10 (Salmon et al. 2011). It is written out because pip cannot get Random123 for a
+// build of the Python package; a test compares the two.
+[[gnu::always_inline]] inline std::array<std::uint64_t, 4> philox_block(
+    std::array<std::uint64_t, 2> key, Purpose purpose, std::uint64_t counter) {
+  __extension__ using Product = unsigned __int128;
+  std::array<std::uint64_t, 4> words{counter, static_cast<std::uint64_t>(purpose), 0, 0};
+#pragma GCC unroll 10
+  for (int round = 0; round < 10; ++round) {
+    const Product first = Product{0xD2E7470EE14C6C93} * words[0];
+    const Product second = Product{0xCA5A826395121157} * words[2];
+    words = {static_cast<std::uint64_t>(second >> 64) ^ words[1] ^ key[0],
+             static_cast<std::uint64_t>(second),
+             static_cast<std::uint64_t>(first >> 64) ^ words[3] ^ key[1],
+             static_cast<std::uint64_t>(first)};
+    key = {key[0] + 0x9E3779B97F4A7C15, key[1] + 0xBB67AE8584CAA73B};
+  }
+  return words;
 }
 
 }  // namespace

@@ -53,3 +53,13 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("no shared data: set LENSLAG_SHARED")
     return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def build():
+    folder = Program(None).path.parent
+    if not (folder / "CPackConfig.cmake").exists():
+        pytest.skip("LENSLAG is not in a build folder")
+    if "-fsanitize" in (folder / "CMakeCache.txt").read_text():
+        pytest.skip("a sanitized build is not for installing")
+    return folder

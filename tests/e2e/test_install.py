@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from conftest import ROOT, Program
+from conftest import ROOT
 
 NOBODY = 65534
 
@@ -16,16 +16,6 @@ def call(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
-
-
-@pytest.fixture(scope="module")
-def build():
-    folder = Program(None).path.parent
-    if not (folder / "CPackConfig.cmake").exists():
-        pytest.skip("LENSLAG is not in a build folder")
-    if "-fsanitize" in (folder / "CMakeCache.txt").read_text():
-        pytest.skip("a sanitized build is not for installing")
-    return folder
 
 
 @pytest.fixture
@@ -69,6 +59,43 @@ def test_outside_project_links_the_moved_kernels_without_mpi(build, tmp_path):
     assert float(call(program)) == pytest.approx(12, abs=0.5)
     libraries = call("ldd", program)
     assert "libmpi" not in libraries and "libhdf5" not in libraries
+
+
+@pytest.fixture(scope="module")
+def outside_program(build, tmp_path_factory):
+    """tests/install/library, built against a moved prefix, with no other package to be found."""
+    folder = tmp_path_factory.mktemp("library")
+    call("cmake", "--install", build, "--prefix", folder / "first")
+    prefix = (folder / "first").rename(folder / "moved")
+    source = shutil.copytree(ROOT / "tests/install/library", folder / "source")
+    others = ("MPI", "HDF5", "Boost", "Eigen3", "hwy")
+    hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in others]
+    call("cmake", "-S", source, "-B", folder / "build", f"-DCMAKE_PREFIX_PATH={prefix}", *hidden)
+    call("cmake", "--build", folder / "build")
+    return folder / "build/delays"
+
+
+def assert_same_delays(outside_program, lenslag, path):
+    lenslag("run", path, "-o", "out.h5")
+    rows = lenslag.summary("out.h5")
+    lines = [line.split() for line in call(outside_program, path).splitlines()]
+    assert rows and [(a, b, float(delay), float(sd)) for a, b, delay, sd, _ in lines] == [
+        (row["image1"], row["image2"], float(row["delay"]), float(row["sd"])) for row in rows
+    ]
+
+
+def test_the_library_gives_the_programs_bits_without_mpi_or_hdf5(outside_program, lenslag):
+    libraries = call("ldd", outside_program)
+    assert "liblenslag_core" in libraries
+    assert "libmpi" not in libraries and "libhdf5" not in libraries
+    lenslag("simulate", "-o", "mocks", "--lenses", 1, "--set", "simulate.images=2")
+    (path,) = (lenslag.folder / "mocks").glob("mock_0001*")
+    assert_same_delays(outside_program, lenslag, path)
+
+
+def test_the_library_gives_the_programs_delays_of_a_real_quad(outside_program, lenslag, shared):
+    (path,) = (shared / "data/cosmograil").glob("HE0435.rdb")
+    assert_same_delays(outside_program, lenslag, path)
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs dpkg-dev")
