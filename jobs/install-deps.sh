@@ -7,6 +7,7 @@ packages=(
   cmake g++ ninja-build pkg-config openmpi-bin libopenmpi-dev libboost-dev libboost-mpi-dev
   libboost-serialization-dev libhdf5-openmpi-dev libeigen3-dev libspdlog-dev libfmt-dev libhwy-dev
   libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libcfitsio-dev zlib1g-dev
+  libsqlite3-dev
 )
 test_packages=(
   libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev python3 python3-pytest python3-h5py

@@ -116,13 +116,14 @@ void declare_noise(OptionTable& table, NoiseOptions& noise) {
             "mean dimming in an episode, in magnitudes");
 }
 
-// Such a name is safe in a file's name and in a CSV cell.
 bool is_plain_name(const std::string& name) {
   return !name.empty() && std::isalnum(static_cast<unsigned char>(name.front())) != 0 &&
          std::ranges::all_of(name, [](unsigned char letter) {
            return std::isalnum(letter) != 0 || letter == '_' || letter == '-' || letter == '+';
          });
 }
+
+}  // namespace
 
 void check_names(const std::string& key, const std::vector<std::string>& names) {
   for (const std::string& name : names) {
@@ -132,8 +133,6 @@ void check_names(const std::string& key, const std::vector<std::string>& names) 
         key, name));
   }
 }
-
-}  // namespace
 
 void declare_options(OptionTable& table, SimulateOptions& options) {
   table.add({"simulate.preset",
@@ -156,10 +155,18 @@ void declare_options(OptionTable& table, SimulateOptions& options) {
   declare_quasar(table, options.survey.quasar);
   declare_microlensing(table, options.survey.microlensing);
   declare_noise(table, options.survey.noise);
+  declare_realism(table, options);
 }
 
 SimulateOptions simulate_options(const Settings& settings) {
-  SimulateOptions options = settings.get(preset_options(settings.get<SimulateOptions>().preset));
+  SimulateOptions options = settings.get<SimulateOptions>();
+  const bool has_tables = !options.population.empty() || !options.visits.empty();
+  if (has_tables && !settings.is_set("simulate.preset")) options.preset = "rubin";
+  options = settings.get(preset_options(options.preset));
+  for (const double years : options.years) {
+    if (std::ranges::count(options.years, years) == 1) continue;
+    throw UsageError(fmt::format("option 'simulate.years' has {} twice", years));
+  }
   check_names("simulate.name", {options.name});
   check_names("simulate.bands", options.survey.bands.names);
   if (options.survey.quasar.period && options.survey.quasar.carma.p < 2) {

@@ -149,7 +149,7 @@ std::vector<PairGroup> group_pairs(const std::vector<MatchedPair>& pairs, const 
         place = static_cast<double>(bin);
       }
     }
-    ordered.try_emplace(place, PairGroup{name, {}}).first->second.pairs.push_back(pairs[i].scored);
+    ordered.try_emplace(place, PairGroup{name, {}}).first->second.add(pairs[i]);
   }
   std::vector<PairGroup> groups;
   groups.reserve(ordered.size());

@@ -1,6 +1,7 @@
 // Sets a run's delays against the true ones, as a whole or in groups.
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -22,7 +23,13 @@ std::vector<MatchedPair> match_truth(const std::vector<TruePair>& truth,
 
 struct PairGroup {
   std::string name;
-  std::vector<ScoredPair> pairs;
+  std::vector<ScoredPair> pairs{};
+  std::map<std::string, std::vector<ScoredPair>> by_lens{};
+
+  void add(const MatchedPair& pair) {
+    pairs.push_back(pair.scored);
+    by_lens[pair.truth.lens].push_back(pair.scored);
+  }
 };
 
 // `rule` is "file", a column of the truth, or COLUMN:EDGE,EDGE,... Without edges, a column of many

@@ -10,6 +10,7 @@
 #include "io/results/results_file.h"
 #include "io/survey/named_table.h"
 #include "io/survey/sections.h"
+#include "kernels/assess/sample.h"
 
 namespace lenslag {
 namespace {
@@ -37,6 +38,60 @@ Table metrics_table(const std::string& heading, const std::vector<PairGroup>& gr
                           score_count(found.beyond_5sigma)});
   }
   return table;
+}
+
+// `population` is the number of lenses that each group stands for.
+Table sample_table(const std::string& heading, const std::vector<PairGroup>& groups,
+                   std::optional<double> population) {
+  Table table{{{heading},
+               {"lenses"},
+               {"measured_lenses"},
+               {"precise_lenses"},
+               {"median_P", "", 4},
+               {"beyond_4sigma"},
+               {"A_se", "", 4},
+               {"bias", "", 4},
+               {"bias_se", "", 4}},
+              {}};
+  if (population) {
+    for (const char* name : {"expected_lenses", "expected_precise", "expected_delays"}) {
+      table.columns.push_back({name, "", 0});
+    }
+  }
+  for (const PairGroup& group : groups) {
+    std::vector<std::vector<ScoredPair>> lenses;
+    lenses.reserve(group.by_lens.size());
+    for (const auto& lens : group.by_lens) lenses.push_back(lens.second);
+    const SampleMetrics found = sample_metrics(lenses);
+    table.rows.push_back({group.name, score_count(found.lenses), score_count(found.measured_lenses),
+                          score_count(found.precise_lenses), found.median_precision,
+                          score_count(found.beyond_4sigma), found.accuracy_se, found.bias,
+                          found.bias_se});
+    if (!population) continue;
+    for (const std::size_t count :
+         {found.measured_lenses, found.precise_lenses, challenge_metrics(group.pairs).accepted}) {
+      table.rows.back().emplace_back(*population * static_cast<double>(count) /
+                                     static_cast<double>(found.lenses));
+    }
+  }
+  return table;
+}
+
+// Both have the same rows, which their first columns name.
+Table side_by_side(Table left, const Table& right) {
+  left.columns.insert(left.columns.end(), right.columns.begin() + 1, right.columns.end());
+  for (std::size_t j = 0; j < left.rows.size(); ++j) {
+    left.rows[j].insert(left.rows[j].end(), right.rows[j].begin() + 1, right.rows[j].end());
+  }
+  return left;
+}
+
+std::optional<double> forecast_population(const Invocation& invocation) {
+  if (!invocation.has("--scale-to")) return std::nullopt;
+  const std::string text = invocation.value("--scale-to");
+  const std::optional<double> lenses = finite_number(text);
+  if (lenses && *lenses > 0) return lenses;
+  throw UsageError("--scale-to is '" + text + "', but it must be a positive number of lenses");
 }
 
 // A survey without outliers is the usual case, and is improper under the default prior.
@@ -134,6 +189,7 @@ void drop_short_delays(std::vector<MatchedPair>& pairs, const std::string& text)
 
 ExitStatus run_score(const Invocation& invocation) {
   const TableFormat format = table_format(invocation);
+  const std::optional<double> population = forecast_population(invocation);
   const ResultsFile results(invocation.value("RESULTS"));
   const std::string method = scored_method(invocation, results.info());
   std::vector<MatchedPair> pairs = match_run(invocation, results.pair_rows(), method);
@@ -145,30 +201,44 @@ ExitStatus run_score(const Invocation& invocation) {
   for (const MatchedPair& pair : pairs) {
     if (files.empty() || files.back().name != pair.truth.file)
       files.push_back({pair.truth.file, {}});
-    files.back().pairs.push_back(pair.scored);
-    all.pairs.push_back(pair.scored);
+    files.back().add(pair);
+    all.add(pair);
   }
   Table groups;
+  Table group_samples;
+  Table whole_groups;
   if (invocation.has("--by") && !pairs.empty()) {
-    groups = groups_table(group_pairs(pairs, invocation.value("--by")), invocation.settings);
+    const std::vector<PairGroup> found = group_pairs(pairs, invocation.value("--by"));
+    groups = groups_table(found, invocation.settings);
+    group_samples = sample_table("group", found, population);
+    whole_groups = side_by_side(groups, group_samples);
   }
+  const auto whole_table = [&](const std::string& heading, const std::vector<PairGroup>& rows) {
+    return side_by_side(metrics_table(heading, rows), sample_table(heading, rows, population));
+  };
 
   if (format == TableFormat::json) {
     all.name = method;
-    Table headline = metrics_table("method", {all});
+    Table headline = whole_table("method", {all});
     std::ranges::copy(unrelated.columns, std::back_inserter(headline.columns));
     std::ranges::copy(unrelated.rows[0], std::back_inserter(headline.rows[0]));
-    print_output(
-        json_sections(headline, {{"files", metrics_table("truth", files)}, {"groups", groups}}));
+    print_output(json_sections(headline,
+                               {{"files", whole_table("truth", files)}, {"groups", whole_groups}}));
     return ExitStatus::done;
   }
   if (files.size() == 1) files.clear();
   files.insert(files.begin(), all);
-  const Table totals = metrics_table("truth", files);
+  if (format != TableFormat::table) {
+    print_output(
+        format_table(groups.rows.empty() ? whole_table("truth", files) : whole_groups, format));
+    return ExitStatus::done;
+  }
   if (unrelated.rows[0][0] == score_count(0)) unrelated.rows.clear();
-  print_output(format == TableFormat::table
-                   ? aligned_sections({{"", totals}, {"", groups}, {"", unrelated}})
-                   : format_table(groups.rows.empty() ? totals : groups, format));
+  print_output(aligned_sections(
+      {{"", metrics_table("truth", files)},
+       {"", groups},
+       {"", unrelated},
+       {"", groups.rows.empty() ? sample_table("truth", files, population) : group_samples}}));
   return ExitStatus::done;
 }
 
@@ -177,12 +247,14 @@ const bool kScoreRegistered = register_command(
      "Compare a run's delays with the true ones, by the Time Delay Challenge's metrics",
      "lenslag score delays.h5 --truth mocks/truth.csv\n"
      "lenslag score tdc1.h5 --truth tdc1/truth?.txt --min-delay 10 --format json\n"
-     "lenslag score delays.h5 --truth mocks/truth.csv --by delay:20,40",
+     "lenslag score delays.h5 --truth mocks/truth.csv --by delay:20,40\n"
+     "lenslag score forecast.h5 --truth forecast/truth.csv --by years --scale-to 3000",
      {{"RESULTS", "the HDF5 file of a run", Argument::Kind::value, true},
       {"--truth", "truth files of the challenge, or tables of lens,image1,image2,delay",
        Argument::Kind::values, true},
       {"--min-delay", "score only true delays that are longer than this, in days"},
       {"--by", "group by file, by a column of the truth, or by COLUMN:EDGE,EDGE,..."},
+      {"--scale-to", "also give the numbers expected from this many lenses, for a forecast"},
       {"--method", "which of the run's methods to score; by default its first"},
       format_argument()},
      true,

@@ -98,7 +98,15 @@ double NamedTable::number(const Row& row, std::size_t column) const {
                              reading::quote(row.cells[column])));
 }
 
+double NamedTable::number(const Row& row, std::size_t column, Interval allowed) const {
+  const double value = number(row, column);
+  if (allowed.contains(value)) return value;
+  fail(row.line, fmt::format("{} is {}, but it must be from {} to {}", columns[column], value,
+                             allowed.low, allowed.high));
+}
+
 void NamedTable::fail(std::size_t line, const std::string& cause) const {
+  if (line == 0) throw InputError(fmt::format("{}: {}", path, cause));
   throw InputError(fmt::format("{}:{}: {}", path, line, cause));
 }
 

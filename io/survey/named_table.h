@@ -6,7 +6,10 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
+
+#include "kernels/lens/lens.h"
 
 namespace lenslag {
 
@@ -20,11 +23,15 @@ struct NamedTable {
   using Names = std::initializer_list<std::string_view>;
 
   explicit NamedTable(const std::string& file);
+  // For rows that the caller reads from another format, and numbers from 1.
+  NamedTable(std::string place, std::vector<std::string> names)
+      : path(std::move(place)), columns(std::move(names)) {}
 
   // The column with the first of the names that any has.
   std::optional<std::size_t> find(Names names) const;
   std::size_t require(Names names) const;
   double number(const Row& row, std::size_t column) const;
+  double number(const Row& row, std::size_t column, Interval allowed) const;
   [[noreturn]] void fail(std::size_t line, const std::string& cause) const;
 
   std::string path;

@@ -10,14 +10,8 @@
 #include <system_error>
 #include <utility>
 
-#include "kernels/lens/sampling.h"
-
 namespace lenslag {
 namespace {
-
-constexpr std::string_view kTruthHeader =
-    "lens,image1,image2,delay,images,points,cadence,seasons,season_length,magnitude1,magnitude2,"
-    "faint_magnitude,amplitude,tau,sigma,microlensing,ar_timescales,periods,ma_timescales";
 
 void require_written(const std::ofstream& file, const std::filesystem::path& path) {
   if (file) return;
@@ -32,13 +26,23 @@ void append_measurement(std::string& text, const Curve& curve, std::size_t point
                  curve.error[point]);
 }
 
+// A survey's lenses must agree on their columns, though some have one named telescope.
+bool names_telescopes(const Lens& lens) {
+  return lens.telescopes.size() > 1 || !lens.telescopes.front().empty();
+}
+
 void end_row(std::string& text, const Lens& lens, const Curve& curve, std::size_t point) {
-  if (lens.telescopes.size() > 1) text += "," + lens.telescopes[curve.telescope[point]];
+  if (names_telescopes(lens)) text += "," + lens.telescopes[curve.telescope[point]];
+  for (const std::vector<double>& covariate : curve.covariates) {
+    text += std::isnan(covariate[point]) ? "," : fmt::format(",{:.4g}", covariate[point]);
+  }
   text += '\n';
 }
 
-std::string_view header_end(const Lens& lens) {
-  return lens.telescopes.size() > 1 ? ",telescope\n" : "\n";
+std::string header_end(const Lens& lens) {
+  std::string text = names_telescopes(lens) ? ",telescope" : "";
+  for (const std::string& name : lens.covariates) text += "," + name;
+  return text + '\n';
 }
 
 std::string long_header(const Lens& lens) {
@@ -82,48 +86,10 @@ std::string wide_table(const Lens& lens) {
   return text;
 }
 
-// The columns from `images` to `season_length`, measured on the curves so that they also describe
-// a schedule that was copied from a file.
-std::string sampling_columns(const Lens& lens) {
-  const std::vector<double> times = image_times(lens, 0);
-  const std::vector<Interval> runs = seasons(times);
-  double days = 0;
-  for (const Interval& run : runs) days += run.width();
-  return fmt::format("{},{},{:.2f},{},{:.0f}", lens.images.size(), times.size(), cadence(times),
-                     runs.size(), days / static_cast<double>(runs.size()));
-}
-
-std::string truth_rows(const MockLens& mock) {
-  const auto& [lens, truth] = mock;
-  const std::string sampling = sampling_columns(lens);
-  const std::string source =
-      fmt::format("{:.5g},{:.5g},{}", truth.amplitude, truth.timescale,
-                  truth.root_timescales.empty() ? fmt::format("{:.5g}", truth.sigma()) : "");
-  const std::string roots =
-      fmt::format("{:.5g},{:.5g},{:.5g}", fmt::join(truth.root_timescales, " "),
-                  fmt::join(truth.periods, " "), fmt::join(truth.moving_average_timescales, " "));
-  if (lens.images.size() == 1) {
-    return fmt::format("{0},{1},,,{2},{3:.3f},,{3:.3f},{4},0,{5}\n", lens.name, lens.images.front(),
-                       sampling, truth.magnitudes.front(), source, roots);
-  }
-  std::string text;
-  for (const ImagePair pair : image_pairs(lens)) {
-    const double delay = truth.delay(pair);
-    const double first = truth.magnitudes[pair.first];
-    const double second = truth.magnitudes[pair.second];
-    text += fmt::format(
-        "{},{},{},{},{},{:.3f},{:.3f},{:.3f},{},{:.4f},{}\n", lens.name, lens.images[pair.first],
-        lens.images[pair.second], std::isnan(delay) ? "" : fmt::format("{:.5f}", delay), sampling,
-        first, second, std::max(first, second), source,
-        std::hypot(truth.microlensing[pair.first], truth.microlensing[pair.second]), roots);
-  }
-  return text;
-}
-
 }  // namespace
 
-SurveyWriter::SurveyWriter(std::filesystem::path folder, bool one_table)
-    : folder_(std::move(folder)) {
+SurveyWriter::SurveyWriter(std::filesystem::path folder, bool one_table, TruthColumns columns)
+    : folder_(std::move(folder)), columns_(std::move(columns)) {
   std::error_code error;
   std::filesystem::create_directories(folder_, error);
   if (error) {
@@ -132,16 +98,16 @@ SurveyWriter::SurveyWriter(std::filesystem::path folder, bool one_table)
   }
   truth_.open(folder_ / kTruthFile);
   require_written(truth_, folder_ / kTruthFile);
-  truth_ << kTruthHeader << '\n';
+  truth_ << truth_header(columns_) << '\n';
   if (!one_table) return;
   table_.open(folder_ / kTableFile);
   require_written(table_, folder_ / kTableFile);
 }
 
-void SurveyWriter::add(const MockLens& mock) {
+void SurveyWriter::add(const MockLens& mock, std::optional<double> years) {
   const Lens& lens = mock.lens;
   // The truth goes first, so that remove_survey finds every file of a survey that was cut short.
-  truth_ << truth_rows(mock) << std::flush;
+  truth_ << truth_rows(mock, columns_, years) << std::flush;
   require_written(truth_, folder_ / kTruthFile);
   if (table_.is_open()) {
     if (!std::exchange(table_has_header_, true)) table_ << long_header(lens);
@@ -167,7 +133,7 @@ void SurveyWriter::finish() {
 void remove_survey(const std::filesystem::path& folder) {
   std::ifstream truth(folder / SurveyWriter::kTruthFile);
   std::string line;
-  if (!std::getline(truth, line) || line != kTruthHeader) return;
+  if (!std::getline(truth, line) || !line.starts_with(truth_header({}))) return;
   while (std::getline(truth, line)) {
     const std::filesystem::path file = line.substr(0, line.find(',')) + ".csv";
     std::filesystem::remove(folder / file.filename());

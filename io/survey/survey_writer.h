@@ -3,8 +3,10 @@
 
 #include <filesystem>
 #include <fstream>
+#include <optional>
 #include <string>
 
+#include "io/survey/truth_rows.h"
 #include "kernels/simulate/simulate.h"
 
 namespace lenslag {
@@ -16,13 +18,14 @@ class SurveyWriter {
   static constexpr const char* kTableFile = "lightcurves.csv";
 
   // With `one_table` all lenses go into kTableFile, else each into NAME.csv.
-  SurveyWriter(std::filesystem::path folder, bool one_table);
+  SurveyWriter(std::filesystem::path folder, bool one_table, TruthColumns columns);
 
-  void add(const MockLens& mock);
+  void add(const MockLens& mock, std::optional<double> years = {});
   void finish();
 
  private:
   std::filesystem::path folder_;
+  TruthColumns columns_;
   std::ofstream truth_;
   std::ofstream table_;
   bool table_has_header_ = false;

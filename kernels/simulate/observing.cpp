@@ -5,10 +5,12 @@
 #include <cmath>
 #include <map>
 #include <numbers>
-#include <numeric>
 #include <string_view>
 #include <utility>
 
+#include "kernels/simulate/processes.h"
+#include "kernels/simulate/schedule.h"
+#include "kernels/simulate/systematics.h"
 #include "kernels/support/statistics.h"
 
 namespace lenslag {
@@ -17,71 +19,28 @@ namespace {
 constexpr double kNanomaggyMagnitude = 22.5;
 constexpr double kDepthSignalToNoise = 5;
 
-struct Visit {
-  double time;
-  int band;
-  double sky_error;  // as a flux
-};
-
-double entry_for_band(const std::vector<double>& list, std::size_t band) {
-  return list.at(list.size() == 1 ? 0 : band);
+bool has_seeing(std::span<const ScheduledVisit> visits) {
+  return std::ranges::any_of(visits, [](const ScheduledVisit& visit) { return visit.seeing > 0; });
 }
 
-// Steps have a gamma distribution, which keeps their mean and sd without ever being negative.
-std::vector<double> draw_visit_times(const CadenceOptions& cadence, RandomStream random) {
-  constexpr double kSmallestShape = 0.01;
-  const double scatter = cadence.step_scatter / cadence.step;
-  const double shape = std::max(1 / (scatter * scatter), kSmallestShape);
-  std::vector<double> times;
-  for (int season = 0; season < cadence.seasons; ++season) {
-    double day = std::min(cadence.step, cadence.season_length) * random.uniform();
-    while (day < cadence.season_length) {
-      times.push_back(season * kDaysPerYear + day);
-      day += cadence.step * (std::isfinite(shape) ? random.gamma(shape) / shape : 1);
-    }
-  }
-  return times;
-}
-
-std::vector<Visit> draw_visits(const SurveyOptions& options, std::size_t bands,
-                               const RandomStream& random) {
-  std::vector<double> cumulative(bands);
-  for (std::size_t b = 0; b < bands; ++b) cumulative[b] = entry_for_band(options.bands.shares, b);
-  std::partial_sum(cumulative.begin(), cumulative.end(), cumulative.begin());
-
-  RandomStream weather = random.child("weather");
-  std::vector<Visit> visits;
-  const auto observe = [&](double time, std::size_t band) {
-    const double depth =
-        entry_for_band(options.bands.depths, band) + options.noise.depth_scatter * weather.normal();
-    visits.push_back(
-        {time, static_cast<int>(band), flux_of_magnitude(depth) / kDepthSignalToNoise});
-  };
-  for (const double time : draw_visit_times(options.cadence, random.child("times"))) {
-    if (options.bands.simultaneous) {
-      for (std::size_t band = 0; band < bands; ++band) observe(time, band);
-    } else {
-      const double choice = weather.uniform(0, cumulative.back());
-      observe(time, std::ranges::lower_bound(cumulative, choice) - cumulative.begin());
-    }
-  }
-  return visits;
-}
-
-Curve plan_curve(std::span<const Visit> visits, int image, int band, double magnitude,
+Curve plan_curve(std::span<const ScheduledVisit> visits, int image, int band, double magnitude,
                  const NoiseOptions& noise) {
   constexpr double kMagnitudeSlope = 2.5 / std::numbers::ln10;
   const double flux = flux_of_magnitude(magnitude);
   Curve curve{image, band, {}, {}, {}, {}};
-  for (const Visit& visit : visits) {
+  std::vector<double> seeing;
+  for (const ScheduledVisit& visit : visits) {
     if (visit.band != band) continue;
-    const double error = std::hypot(kMagnitudeSlope * visit.sky_error / flux, noise.error_floor);
+    const double sky_error = flux_of_magnitude(visit.depth) / kDepthSignalToNoise;
+    const double error = std::hypot(kMagnitudeSlope * sky_error / flux, noise.error_floor);
     if (noise.unit == Unit::magnitude) {
-      curve.add(visit.time, magnitude, error);
+      curve.add(visit.time, magnitude, error, visit.telescope);
     } else {
-      curve.add(visit.time, flux, flux * error / kMagnitudeSlope);
+      curve.add(visit.time, flux, flux * error / kMagnitudeSlope, visit.telescope);
     }
+    seeing.push_back(visit.seeing > 0 ? visit.seeing : std::nan(""));
   }
+  if (has_seeing(visits)) curve.covariates.push_back(std::move(seeing));
   return curve;
 }
 
@@ -159,12 +118,14 @@ Lens plan_observations(const SurveyOptions& options, std::span<const double> mag
   Lens lens;
   lens.unit = options.noise.unit;
   if (!options.bands.names.empty()) lens.bands = options.bands.names;
-  const std::vector<Visit> visits = draw_visits(options, lens.bands.size(), random);
+  const Schedule schedule = draw_schedule(options, lens.bands.size(), random);
+  lens.telescopes = schedule.telescopes;
+  if (has_seeing(schedule.visits)) lens.covariates = {kSimulatedSeeing};
   for (int image = 0; image < std::ssize(magnitudes); ++image) {
     lens.images.emplace_back(1, static_cast<char>('A' + image));
     for (int band = 0; band < std::ssize(lens.bands); ++band) {
       const double magnitude = magnitudes[image] + entry_for_band(options.bands.colours, band);
-      Curve curve = plan_curve(visits, image, band, magnitude, options.noise);
+      Curve curve = plan_curve(schedule.visits, image, band, magnitude, options.noise);
       if (curve.size() > 0) lens.curves.push_back(std::move(curve));
     }
   }
@@ -196,9 +157,16 @@ void add_noise(Lens& lens, const NoiseOptions& options, const RandomStream& rand
   }
   RandomStream photons = random.child("photons");
   const double factor = photons.uniform() < options.contaminated_share ? options.error_factor : 1;
+  RandomStream tails = random.child("tails");
+  const double scale = factor * draw_scale(options.scale.low, options.scale.high, tails);
+  const double degrees = options.tail_degrees ? draw_scale(options.tail_degrees->low,
+                                                           options.tail_degrees->high, tails)
+                                              : 0;
   for (Curve& curve : lens.curves) {
     for (std::size_t i = 0; i < curve.size(); ++i) {
-      curve.value[i] += factor * curve.error[i] * photons.normal();
+      const double stretch =
+          degrees > 0 ? std::sqrt((degrees - 2) / (2 * tails.gamma(degrees / 2))) : 1;
+      curve.value[i] += scale * stretch * curve.error[i] * photons.normal();
     }
   }
 }

@@ -20,6 +20,8 @@ struct LensTruth {
   std::vector<double> root_timescales;  // one for a real root or a complex pair
   std::vector<double> periods;          // of the pairs, which come first
   std::vector<double> moving_average_timescales;
+  LensSystem system{};              // as drawn, or as its catalog has it
+  std::vector<double> band_lags{};  // by band: the disc's mean lag, if it has one
 
   double delay(ImagePair pair) const { return delays.at(pair.second) - delays.at(pair.first); }
   // The damped random walk's short-term variability, in magnitudes per square root of a day.
@@ -39,5 +41,8 @@ MockLens simulate_lens(const SurveyOptions& options, const RandomStream& random,
 // The same with the images, bands, times, errors and brightness of `real`.
 MockLens simulate_like(const Lens& real, const SurveyOptions& options, const RandomStream& random,
                        std::size_t index = 0);
+
+// What is known of a mock this long after its first visit.
+MockLens first_years(MockLens mock, double years);
 
 }  // namespace lenslag

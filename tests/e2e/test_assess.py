@@ -48,6 +48,15 @@ def test_score_agrees_with_the_definitions_applied_to_the_summary(survey):
     assert found["X"] == np.mean(((delay - truth) / sd) ** 2 < 10)
 
 
+def test_score_scales_each_groups_counts_to_a_population(survey):
+    truth = (survey.folder / "mocks/truth.csv").read_text()
+    for group in score(survey, truth, "--by", "images", "--scale-to", 3000)["groups"]:
+        assert group["lenses"] == {"2": 3, "4": 1}[group["group"]]
+        assert group["expected_delays"] == 3000 * group["accepted"] / group["lenses"]
+        assert group["expected_lenses"] == 3000 * group["measured_lenses"] / group["lenses"]
+    assert "positive number" in score(survey, truth, "--scale-to", "all", status=2)
+
+
 def test_score_reads_challenge_files_and_pairs_in_either_order(survey):
     delay = float(true_rows(survey)[0]["delay"])
     challenge = score(survey, f"#name  dt  m1\nmock_0001.txt {delay} 21\nlost.txt 30 22\n")

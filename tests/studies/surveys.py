@@ -27,7 +27,8 @@ class Workspace:
 
     def __init__(self, folder: Path, ranks: int) -> None:
         self.folder = folder
-        self.launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+        launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks)]
+        self.launcher = launcher if ranks > 1 else []
 
     def call(self, *words: object) -> str:
         launcher = self.launcher if words[0] in ("run", "coverage") else []
@@ -37,7 +38,7 @@ class Workspace:
             raise SystemExit(done.stderr)
         return done.stdout
 
-    def simulate(self, name: str, **options: object) -> None:
+    def simulate(self, name: str, /, **options: object) -> None:
         settings = [f"--set=simulate.{key}={value}" for key, value in options.items()]
         self.call("simulate", "-o", name, "--force", *settings)
 
