@@ -32,7 +32,7 @@ install(EXPORT lenslag_core NAMESPACE lenslag:: FILE lenslag-core-targets.cmake
 # On a cluster, MPI and HDF5 come from modules outside the loader's path.
 set_target_properties(lenslag PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS lenslag)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md CHANGELOG.md CITATION.cff CONTRIBUTING.md TYPE DOC OPTIONAL)
 install(DIRECTORY docs TYPE DOC)
 install(DIRECTORY jobs/ DESTINATION "${CMAKE_INSTALL_DOCDIR}/jobs" USE_SOURCE_PERMISSIONS
         PATTERN demo.sh EXCLUDE PATTERN install-deps.sh EXCLUDE)

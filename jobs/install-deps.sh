@@ -16,6 +16,7 @@ test_packages=(
 )
 # Selenium needs the name localhost, which a bare root lacks until netbase writes /etc/hosts.
 test_packages+=(netbase)
+test_packages+=(mkdocs mkdocs-material)
 # The reference for the random streams.
 test_packages+=(librandom123-dev)
 ci_packages=(ccache clang-format clang-tidy git shellcheck mypy python3-venv)

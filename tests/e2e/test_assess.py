@@ -2,12 +2,10 @@
 
 import csv
 import json
-import re
-import subprocess
 
 import numpy as np
 import pytest
-from conftest import ROOT, Program
+from conftest import Program
 
 QUICK_FIT = ["--method", "profile", "--delay-range", "-60:60", "--step", 0.25]
 FAINT = ["--set", "simulate.depth=21.5"]  # so that a coarse grid resolves the delays
@@ -155,18 +153,3 @@ def test_coverage_is_the_same_on_two_ranks_and_repeats_the_fit_under_other_optio
     assert float(lenslag.summary("kept.h5")[0]["delay"]) == fitted["delay"]
     refused = lenslag("coverage", "mocks", "--prior", "model.ordr=1", status=2)
     assert "model.order" in refused.stderr
-
-
-def test_the_commands_of_the_forecast_page_run(lenslag):
-    page = (ROOT / "docs/forecast.md").read_text()
-    script = "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
-    script, surveys = re.subn(r"--lenses \d+", "--lenses 4", script)
-    assert surveys == 2
-    script = script.replace("mpirun -n 2 ", "").replace("lenslag ", f"'{lenslag.path}' ")
-    done = subprocess.run(
-        ["sh", "-ec", script], cwd=lenslag.folder, capture_output=True, text=True, timeout=600
-    )
-    assert done.returncode == 0, done.stderr
-    assert "yield_low" in done.stdout
-    for cadence in ["dense", "long"]:
-        assert re.search(rf"^{cadence}/truth.csv +4 ", done.stdout, re.MULTILINE)

@@ -2,8 +2,11 @@
 
 import csv
 import math
+import re
+import shlex
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -179,3 +182,15 @@ def test_a_bad_table_is_named_with_its_fault(lenslag, flag, text, status, words)
     (lenslag.folder / "bad").write_text(text)
     assert words in lenslag("simulate", "-o", "mocks", flag, "bad", status=status).stderr
     assert not (lenslag.folder / "mocks").exists()
+
+
+def test_the_forecast_page_gives_the_delays_by_year(lenslag):
+    (lenslag.folder / "images.csv").write_text("lens,mag_i,arrival_days\n1,19,0\n1,19.5,20\n")
+    write_visits(lenslag.folder / "visits.db")
+    page = (Path(__file__).resolve().parents[2] / "docs/forecast.md").read_text()
+    for command in re.findall(r"^(?:mpirun -n 2 )?lenslag (.+)$", page, re.M):
+        done = lenslag(*shlex.split(re.sub(r"--lenses \d+", "--lenses 1", command)))
+    header, *rows = (line.split() for line in done.stdout.split("\n\n")[-1].splitlines())
+    forecast = [dict(zip(header, row, strict=True)) for row in rows]
+    assert [row["group"] for row in forecast] == ["1", "3", "10"]
+    assert forecast[-1]["expected_lenses"] == "3000"

@@ -1,4 +1,4 @@
-"""The tutorial's commands run as written, and the manual's links lead somewhere."""
+"""The tutorial's commands run as written."""
 
 import re
 import shlex
@@ -15,14 +15,3 @@ def test_the_tutorial_runs_and_its_methods_agree(lenslag):
     assert {row["method"] for row in rows} == {"auto", "collapsed", "spline"}
     delays = [float(row["delay"]) for row in rows]
     assert max(delays) - min(delays) < 3 * max(float(row["sd"]) for row in rows)
-
-
-def test_every_link_of_the_manual_exists():
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    links = [
-        (page, target)
-        for page in pages
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
-    ]
-    assert len(links) > 20
-    assert [(page.name, to) for page, to in links if not (page.parent / to).exists()] == []
