@@ -30,7 +30,7 @@ void declare_lens_physics(OptionTable& table, SurveyOptions& survey) {
             "each image's factor on the source's variation, LOW:HIGH");
   table.add("simulate.host_light", survey.quasar.host_light, kEffectSizes,
             "each image's constant flux over the quasar's at 620 nm, LOW:HIGH");
-  table.add("simulate.caustic_rate", survey.microlensing.caustic_rate, kEffectSizes,
+  table.add("simulate.caustic_rate", survey.microlensing.caustic_rate, {0, 1},
             "caustic crossings an image and year");
   table.add("simulate.caustic_days", survey.microlensing.caustic_days, {0.1, 1e4},
             "days in which a caustic travels the disc's radius at 620 nm, LOW:HIGH");

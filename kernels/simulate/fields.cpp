@@ -33,7 +33,8 @@ std::vector<ScheduledVisit> visits_at(SkyPosition place, const std::vector<Point
   // Older schedulers list a visit once for each programme that it serves.
   const auto exposure = [](const ScheduledVisit& v) { return std::pair(v.time, v.band); };
   std::ranges::stable_sort(visits, {}, exposure);
-  visits.erase(std::ranges::unique(visits, {}, exposure).begin(), visits.end());
+  const auto same = [&](const auto& a, const auto& b) { return exposure(a) == exposure(b); };
+  visits.erase(std::unique(visits.begin(), visits.end(), same), visits.end());
   return visits;
 }
 
