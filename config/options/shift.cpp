@@ -36,11 +36,13 @@ void declare_dispersion_orders(OptionTable& table, std::vector<double>& orders) 
 void declare_options(OptionTable& table, ShiftOptions& options) {
   table.add("shift.guess", options.guess, {-1e5, 1e5},
             "rough delays in days of the second and later images behind the first, for spline, "
-            "regdiff and dispersion; by default auto finds them");
+            "regdiff and dispersion; by default a blind search finds them");
   table.add("shift.starts", options.starts, {1, 1e5},
             "fits from randomised starts, whose mean is the estimate");
   table.add("shift.start_spread", options.start_spread, {0, 1000},
             "days by which a randomised start may be off; by default as for mocks.delay_spread");
+  table.add("shift.added_flux", options.added_flux,
+            "fit a constant flux in each image, as from the lens galaxy or the quasar's host");
 }
 
 void declare_options(OptionTable& table, SplineOptions& options) {

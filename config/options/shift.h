@@ -14,6 +14,7 @@ struct ShiftOptions {
   std::vector<double> guess;
   int starts = 100;
   std::optional<double> start_spread;
+  bool added_flux = false;
 };
 
 struct SplineOptions {

@@ -69,6 +69,7 @@ ExitStatus run_summary(const Invocation& invocation) {
     view.add(result, view.table);
     if (with_models) models.add(result, models.table);
   }
+  if (format == TableFormat::table) drop_empty_doubts(view.table);
   print_output(format_table(view.table, format));
   if (!models.table.rows.empty()) print_output('\n' + format_table(models.table, format));
   if (view.table.rows.empty() && !saved.lenses.empty()) {

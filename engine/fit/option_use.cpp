@@ -31,10 +31,6 @@ bool shifts_curves(const std::string& method) {
   return method == "spline" || method == "regdiff" || method == "dispersion";
 }
 
-bool is_empty_or_unset(const Settings& settings, const std::string& key) {
-  return !settings.is_set(key) || settings.values().at(key).empty();
-}
-
 // A method uses the section of its own name, the model, the range and the verdict, so a new method
 // or option needs no entry here. This adds what methods share. tests/engine/fit compares it with
 // the sections that each method really reads.
@@ -46,9 +42,9 @@ KeyPrefixes used_prefixes(const std::string& name, const Settings& settings) {
   };
   if (!shifts_curves(method)) {
     add({"model."});
+    if (method != "auto") add({"check."});
   } else {
     add({"shift.", "mocks.", "spline."});  // all take their mocks from a spline fit
-    if (is_empty_or_unset(settings, "shift.guess")) add(used_prefixes("auto", {}));
     if (method == "dispersion") add({"model.order"});
   }
   if (method == "profile") add({"delay.step"});
@@ -92,9 +88,7 @@ std::string ignored_option_warning(const std::string& key, const std::set<std::s
   const bool others_decide = std::ranges::any_of(
       users, [&](const std::string& method) { return chosen.contains(method); });
   return fmt::format("option '{}' is ignored by {}{}; {}", key, fmt::join(chosen, ", "),
-                     !others_decide              ? ""
-                     : key.starts_with("prior.") ? " with a CARMA source"
-                                                 : " when shift.guess replaces the search",
+                     others_decide ? " with a CARMA source" : "",
                      users.empty() ? "no method uses it"
                                    : fmt::format("it is used by {}", fmt::join(users, ", ")));
 }

@@ -1,6 +1,7 @@
 // --method profile: the profile likelihood of each pair's delay (Tak et al. 2017, section 4).
 #include "config/options/delay.h"
 #include "engine/methods/profile_stage.h"
+#include "engine/methods/residual_check.h"
 #include "engine/methods/verdict.h"
 #include "kernels/result/best_fit.h"
 
@@ -39,6 +40,7 @@ class ProfileMethod final : public Method {
       }
       result.pairs.push_back(std::move(profile.result));
     }
+    check_residuals(problem, model(problem), result);
     return result;
   }
 };

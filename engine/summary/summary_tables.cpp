@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/methods/shift/comparison.h"
+#include "kernels/result/cross_check.h"
 
 namespace lenslag {
 namespace {
@@ -12,6 +13,31 @@ namespace {
 constexpr int kDelayDecimals = 2;
 
 TableColumn days_column(const char* name) { return {name, "d", kDelayDecimals}; }
+
+const PairResult* find_pair(const Lens& lens, const MethodFit& fit, const PairRow& row) {
+  const auto found = std::ranges::find_if(fit.result.pairs, [&](const PairResult& pair) {
+    return lens.images.at(pair.pair.first) == row.image1 &&
+           lens.images.at(pair.pair.second) == row.image2;
+  });
+  return found == fit.result.pairs.end() ? nullptr : &*found;
+}
+
+// The cells of the columns `rivals` and `disagrees_with`.
+std::vector<Cell> doubt_cells(const LensResult& lens, const PairRow& row) {
+  std::vector<std::string> rivals;
+  std::vector<std::string> methods;
+  const MethodFit& own = *std::ranges::find(lens.fits, row.method, &MethodFit::method);
+  if (const PairResult* pair = find_pair(lens.lens, own, row)) {
+    for (const DelayMode& mode : rival_delays(*pair)) {
+      rivals.push_back(fmt::format("{:.1f}%@{:.2f}", 100 * mode.weight, mode.mean));
+    }
+    for (const MethodFit& fit : lens.fits) {
+      const PairResult* other = find_pair(lens.lens, fit, row);
+      if (other != nullptr && disagree(*pair, *other)) methods.push_back(fit.method);
+    }
+  }
+  return {join_flags(rivals), join_flags(methods)};
+}
 
 void add_delay_rows(const LensResult& lens, Table& table) {
   std::vector<std::vector<PairResult>> pairs;
@@ -34,7 +60,10 @@ void add_delay_rows(const LensResult& lens, Table& table) {
     table.rows.push_back({row.lens, row.image1, row.image2, row.method, d.mean, d.sd, d.q16, d.q50,
                           d.q84, std::string(status_name(row.status)), join_flags(row.flags),
                           row.peak, d.q025, d.q975});
-    table.rows.back().resize(table.columns.size());
+    std::vector<Cell>& cells = table.rows.back();
+    const std::vector<Cell> doubts = doubt_cells(lens, row);
+    cells.resize(table.columns.size() - doubts.size());
+    cells.insert(cells.end(), doubts.begin(), doubts.end());
   }
 }
 
@@ -110,7 +139,20 @@ SummaryView delays_view(bool brief) {
   if (!brief) {
     columns.insert(columns.end(), {days_column("peak"), days_column("q025"), days_column("q975")});
   }
+  columns.insert(columns.end(), {{"rivals"}, {"disagrees_with"}});
   return {{columns, {}}, add_delay_rows};
+}
+
+void drop_empty_doubts(Table& delays) {
+  for (const std::string name : {"disagrees_with", "rivals"}) {
+    const auto column = std::ranges::find(delays.columns, name, &TableColumn::name);
+    if (column == delays.columns.end()) continue;
+    const std::ptrdiff_t index = column - delays.columns.begin();
+    const auto blank = [&](const auto& row) { return std::get<std::string>(row[index]).empty(); };
+    if (!std::ranges::all_of(delays.rows, blank)) continue;
+    delays.columns.erase(column);
+    for (std::vector<Cell>& row : delays.rows) row.erase(row.begin() + index);
+  }
 }
 
 SummaryView modes_view() {

@@ -14,6 +14,8 @@ struct SummaryView {
 
 // With `brief`, it leaves out the columns that a terminal has no room for.
 SummaryView delays_view(bool brief);
+// For a terminal: leaves out `rivals` and `disagrees_with` if no row has any.
+void drop_empty_doubts(Table& delays);
 SummaryView modes_view();
 SummaryView parameters_view();
 // The models that `nested` compared. The columns come from the first lens that has any.

@@ -1,5 +1,6 @@
 #include "kernels/shift/banded.h"
 
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -68,6 +69,14 @@ void BandedMatrix::solve(std::span<double> right_side) const {
     for (int j = first_[i]; j < i; ++j) x[j] -= entries_[origin_[i] + j] * known;
   }
   for (int unknown = 0; unknown < rows; ++unknown) right_side[unknown] = x[row_of_[unknown]];
+}
+
+double BandedMatrix::log_determinant() const {
+  double sum = 0;
+  for (int i = 0; i < std::ssize(first_); ++i) {
+    if (const double inverse = entries_[position(i, i)]; inverse > 0) sum -= std::log(inverse);
+  }
+  return sum;
 }
 
 // Takahashi's recurrence gives the inverse's entries within the band, which are all that count.

@@ -32,9 +32,10 @@ class BandedMatrix {
 
   // Replaces the matrix by its factors L D L'. An unknown that the others determine is set to zero.
   void factor();
-  // These two need the factors. `other` has the same supports, and is not factored.
+  // These three need the factors. `other` has the same supports, and is not factored.
   void solve(std::span<double> right_side) const;
   double trace_of_inverse_times(const BandedMatrix& other) const;
+  double log_determinant() const;
 
  private:
   std::ptrdiff_t position(int i, int j) const { return origin_[std::max(i, j)] + std::min(i, j); }

@@ -18,19 +18,24 @@ constexpr double kSharedLagInCadences = 1.5;
 constexpr double kSameNightDays = 0.5;
 constexpr double kMostFastShare = 0.7;  // of any curve's residual variance: errs on the safe side
 constexpr Interval kVarianceSteps{0.1, 10};  // as factors, in one round
+// A fast source must show at this many sds. Chance alone gives half of all smooth sources some, and
+// on those it made regdiff's error bars a tenth too small.
+constexpr double kFastSourceSds = 2;
 
 struct FitStatistics {
   std::vector<ResidualStatistics> curves;
   double shared = 0;
+  double shared_sd = 0;  // were the images' residuals independent
 };
 
 // The weighted mean product of two images' residuals at nearly the same source time. Points of one
 // night are left out, because they share errors of calibration.
-double shared_covariance(const Lens& lens, const SplineFit& fit) {
+FitStatistics shared_covariance(const Lens& lens, const SplineFit& fit) {
   std::vector<std::size_t> first_point{0};
   for (const Curve& curve : lens.curves) first_point.push_back(first_point.back() + curve.size());
   const double window = kSharedLagInCadences * finest_cadence(lens);
   double sum = 0;
+  double squares = 0;
   double weights = 0;
   for (const CurvePair& pair : comparable_curves(lens)) {
     const Curve& a = lens.curves[pair.first];
@@ -46,17 +51,20 @@ double shared_covariance(const Lens& lens, const SplineFit& fit) {
         if (std::abs(b.time[j] - a.time[i]) < kSameNightDays) continue;
         const double weight = (1 - std::abs(b.time[j] - time) / window) /
                               std::pow(a.error[i] * b.error[j] + floor, 2);
-        sum += weight * fit.residual[first_point[pair.first] + i] *
-               fit.residual[first_point[pair.second] + j];
+        const double term = weight * fit.residual[first_point[pair.first] + i] *
+                            fit.residual[first_point[pair.second] + j];
+        sum += term;
+        squares += term * term;
         weights += weight;
       }
     }
   }
-  return weights > 0 ? sum / weights : 0.0;
+  if (!(weights > 0)) return {};
+  return {{}, sum / weights, std::sqrt(squares) / weights};
 }
 
 FitStatistics fit_statistics(const Lens& lens, const SplineFit& fit) {
-  FitStatistics statistics{{}, shared_covariance(lens, fit)};
+  FitStatistics statistics = shared_covariance(lens, fit);
   std::size_t point = 0;
   for (const Curve& curve : lens.curves) {
     const auto residuals = std::span(fit.residual).subspan(point, curve.size());
@@ -161,6 +169,7 @@ MockModel tune_mock_model(const Lens& lens, SplineFit fit, const SplineSettings&
   const FastResponse response = tuning.fast_source
                                     ? fast_response(tuner, model)
                                     : FastResponse{std::vector<double>(model.noise.size())};
+  double shared_by_source = 0;
   double slope_step = kNoiseSlopes.width() / 4;
   for (int round = 0; round < kSlopeBisections + kAmplitudeRounds; ++round, slope_step /= 2) {
     const FitStatistics mocked = tuner.measure(model);
@@ -170,7 +179,14 @@ MockModel tune_mock_model(const Lens& lens, SplineFit fit, const SplineSettings&
       if (round >= kSlopeBisections) continue;
       noise.slope += noise.mocked.runs < noise.observed.runs ? slope_step : -slope_step;
     }
+    shared_by_source = observed.shared - mocked.shared +
+                       response.shared * std::pow(model.fast_source.amplitude, 2);
     adjust_amplitudes(observed.shared - mocked.shared, response, model);
+  }
+  if (model.fast_source.amplitude > 0 && shared_by_source < kFastSourceSds * observed.shared_sd) {
+    NoiseTuning without = tuning;
+    without.fast_source = false;
+    return tune_mock_model(lens, std::move(model.fit), settings, without, random);
   }
   return model;
 }

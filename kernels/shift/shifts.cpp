@@ -86,6 +86,16 @@ std::vector<CurvePair> comparable_curves(const Lens& lens) {
   return pairs;
 }
 
+Interval source_extent(const Lens& lens, int band, const Delays& delays) {
+  Interval extent{HUGE_VAL, -HUGE_VAL};
+  for (const Curve& curve : lens.curves) {
+    if (curve.band != band) continue;
+    extent.low = std::min(extent.low, curve.time.front() - delays[curve.image]);
+    extent.high = std::max(extent.high, curve.time.back() - delays[curve.image]);
+  }
+  return extent.low <= extent.high ? extent : campaign(lens);
+}
+
 double delay_distance(const Delays& a, const Delays& b) {
   Interval changes{HUGE_VAL, -HUGE_VAL};
   for (std::size_t i = 0; i < a.size(); ++i) {

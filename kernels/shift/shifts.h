@@ -30,6 +30,9 @@ struct CurvePair {
 };
 std::vector<CurvePair> comparable_curves(const Lens& lens);
 
+// The source times that the curves of one band cover.
+Interval source_extent(const Lens& lens, int band, const Delays& delays);
+
 // The largest change of any pair's delay.
 double delay_distance(const Delays& a, const Delays& b);
 

@@ -26,17 +26,6 @@ constexpr double kFewestKnotsInSeason = 5;
 constexpr double kShortestStepInCadences = 2;
 constexpr double kMostCurveSamples = 2000;
 
-// The source times that the curves of one band cover.
-Interval source_extent(const Lens& lens, int band, const Delays& delays) {
-  Interval extent{HUGE_VAL, -HUGE_VAL};
-  for (const Curve& curve : lens.curves) {
-    if (curve.band != band) continue;
-    extent.low = std::min(extent.low, curve.time.front() - delays[curve.image]);
-    extent.high = std::max(extent.high, curve.time.back() - delays[curve.image]);
-  }
-  return extent.low <= extent.high ? extent : campaign(lens);
-}
-
 Knots bounded_even_knots(Interval domain, double step, std::size_t points) {
   domain.high = std::max(domain.high, domain.low + kShortestSplineDays);
   const double most_pieces = kMostPiecesPerPoint * static_cast<double>(points);

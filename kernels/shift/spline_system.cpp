@@ -95,10 +95,13 @@ double SplineSystem::solve(const SplineLayout& layout) {
     add_points(c, point, right_side);
   }
   factors_ = of_points_;
+  log_pins_ = 0;
   for (std::size_t band = 0; band < layout_.sources.size(); ++band) {
     add_tension(layout_.sources[band], first_source_[band]);
     // The source and the microlensing could trade a constant: pin one coefficient.
-    factors_(first_source_[band], first_source_[band]) *= 2;
+    double& pinned = factors_(first_source_[band], first_source_[band]);
+    log_pins_ += std::log(pinned);
+    pinned *= 2;
   }
   for (std::size_t c = 0; c < lens_.curves.size(); ++c) {
     add_tension(layout_.microlensing[c], first_microlensing_[c]);

@@ -44,6 +44,8 @@ class SplineSystem {
   std::vector<double> delay_step() const;
   // The trace of the hat matrix.
   double degrees_of_freedom() const;
+  // Of the normal matrix with the tension, and with one coefficient of each source held fixed.
+  double log_determinant() const { return factors_.log_determinant() - log_pins_; }
 
  private:
   // The B-splines of one spline that are not zero at one point.
@@ -78,6 +80,7 @@ class SplineSystem {
   std::vector<double> extrinsic_;
   std::vector<double> residual_;
   double chi2_ = 0;
+  double log_pins_ = 0;  // what pinning the sources adds to the log determinant
 };
 
 }  // namespace lenslag

@@ -5,6 +5,7 @@
 #include "engine/methods/bayes/chain_schedule.h"
 #include "engine/methods/bayes/chain_summary.h"
 #include "engine/methods/bayes/delay_maps.h"
+#include "engine/methods/residual_check.h"
 
 namespace lenslag {
 namespace {
@@ -65,6 +66,7 @@ Record check_chains(const Problem& problem, ChainFit& fit, const Record& shared,
     return record;
   }
   MethodResult result = summary.result(problem, random);
+  check_residuals(problem, fit.model_options, result);
   Record& arrays = result.models[0].arrays;
   arrays.set_texts("chains/moves", shared.text("moves"));
   arrays.set("chains/acceptance", shared.values("acceptance"));

@@ -10,6 +10,7 @@
 #include "engine/methods/drawn_delays.h"
 #include "engine/methods/nested/model_grid.h"
 #include "engine/methods/nested/posterior_spectra.h"
+#include "engine/methods/residual_check.h"
 #include "engine/methods/verdict.h"
 #include "kernels/filter/lens_model.h"
 #include "kernels/lens/sampling.h"
@@ -165,6 +166,7 @@ MethodResult average_models(const Problem& problem, std::span<const ModelOptions
       demote(pair, counted ? Status::ambiguous : Status::accepted, "spurious_frequency");
     }
   }
+  check_residuals(problem, *best.options, result);
   return result;
 }
 

@@ -10,7 +10,6 @@
 #include "config/options/mocks.h"
 #include "engine/methods/shift/mock_errors.h"
 #include "engine/methods/verdict.h"
-#include "kernels/lens/photometry.h"
 
 namespace lenslag {
 namespace {
@@ -26,12 +25,18 @@ Batches calibration_batches(const Problem& problem) {
           kCalibrationMocksPerTask};
 }
 
+// The mocks replace the error bar that the check of the residuals would test.
+Problem unchecked(Problem problem) {
+  problem.settings.set("check.residuals", "false");
+  return problem;
+}
+
 // Like the curve-shifting methods, the base method searches a mock only around the fitted delays.
 Settings settings_for_mocks(const Problem& problem, const MockSetup& setup) {
   const double spread =
       std::max(setup.natural_spread, problem.settings.get<MockOptions>().delay_spread.value_or(0));
   const auto [low, high] = std::ranges::minmax(pair_delays(setup.model.fit.delays));
-  Settings settings = problem.settings;
+  Settings settings = unchecked(problem).settings;
   settings.set("delay.range", std::to_string(low - kMockRangeInSpreads * spread) + ":" +
                                   std::to_string(high + kMockRangeInSpreads * spread));
   return settings;
@@ -56,9 +61,8 @@ class CalibratedMethod : public Method {
 
   Record run(const Problem& problem, const Stage& stage, std::size_t task) const override {
     if (stage.name == kCalibrationSetupStage) {
-      const Lens lens = linearised_magnitudes(problem.lens);
-      const Start start = best_start(lens, result_from_record(stage.shared).pairs);
-      return to_record(build_mock_setup(problem, lens, start));
+      const Start start = best_start(problem.lens, result_from_record(stage.shared).pairs);
+      return to_record(build_mock_setup(problem, start, false));
     }
     if (stage.name == kCalibrationMockStage) return run_mocks(problem, stage.shared, task);
     return find_method(base_).run(problem, stage, task);
@@ -73,7 +77,8 @@ class CalibratedMethod : public Method {
       return mocks;
     }
     if (stage.name == kCalibrationMockStage) return calibrated(problem, stage.shared, results);
-    return after_base(problem, find_method(base_).reduce(problem, stage, results));
+    const Problem base = calibration_batches(problem).count > 0 ? unchecked(problem) : problem;
+    return after_base(problem, find_method(base_).reduce(base, stage, results));
   }
 
   ModelOptions model(const Problem& problem) const override {
@@ -107,8 +112,7 @@ class CalibratedMethod : public Method {
       }
       return delays;
     };
-    return measure_mocks(problem, linearised_magnitudes(problem.lens), setup,
-                         calibration_batches(problem), task, measure);
+    return measure_mocks(problem, setup, calibration_batches(problem), task, measure);
   }
 
   static MethodResult calibrated(const Problem& problem, const Record& shared,

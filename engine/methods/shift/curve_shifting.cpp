@@ -1,5 +1,5 @@
-// The stages of a curve-shifting method: those of auto, unless the user gave a guess; one task that
-// chooses the settings and tunes the mocks; then batches of randomised starts and of mocks.
+// The stages of a curve-shifting method: the blind search, unless the user gave a guess; one task
+// that chooses the settings and tunes the mocks; then batches of randomised starts and of mocks.
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
@@ -8,8 +8,9 @@
 #include "config/options/shift.h"
 #include "engine/methods/shift/estimator.h"
 #include "engine/methods/shift/image_subset.h"
+#include "engine/methods/shift/search_stages.h"
 #include "engine/methods/shift/shift_result.h"
-#include "kernels/lens/photometry.h"
+#include "kernels/shift/added_flux.h"
 
 namespace lenslag {
 namespace {
@@ -28,8 +29,7 @@ double shift_fit_cost(const Lens& lens) {
 
 Stage shift_setup_stage(const Problem& problem, const std::vector<PairResult>& search) {
   const std::vector<int> images = usable_images(problem.lens, search);
-  MethodResult kept{pairs_among(images, search), {}};
-  for (PairResult& pair : kept.pairs) pair.grid = pair.log_density = {};
+  const MethodResult kept{pairs_among(images, search), {}};
   Stage stage{kShiftSetupStage, 1, kShiftSetupCostInFits * shift_fit_cost(problem.lens),
               to_record(kept)};
   stage.shared.set("images", std::vector<double>(images.begin(), images.end()));
@@ -65,9 +65,7 @@ class CurveShiftingMethod : public Method {
     if (problem.lens.images.size() < 2) {
       throw std::invalid_argument("curve shifting needs at least two images");
     }
-    if (problem.settings.get<ShiftOptions>().guess.empty()) {
-      return after_search(problem, find_method("auto").start(problem));
-    }
+    if (problem.settings.get<ShiftOptions>().guess.empty()) return first_search_stage(problem);
     return shift_setup_stage(problem, {});
   }
 
@@ -79,7 +77,7 @@ class CurveShiftingMethod : public Method {
     if (stage.name == kShiftFitStage) {
       return run_fits(shifted_problem(problem, stage), shift_plan_from_record(stage.shared), task);
     }
-    return find_method("auto").run(problem, stage, task);
+    return run_search_task(problem, stage, task);
   }
 
   Step reduce(const Problem& problem, const Stage& stage,
@@ -100,22 +98,18 @@ class CurveShiftingMethod : public Method {
           curve_shifting_result(shifted_problem(problem, stage), plan, estimator_->setting_names(),
                                 results.first(start_tasks), results.subspan(start_tasks)));
     }
-    return after_search(problem, find_method("auto").reduce(problem, stage, results));
+    Step step = reduce_search(problem, stage, results);
+    const auto* found = std::get_if<MethodResult>(&step);
+    return found != nullptr ? shift_setup_stage(problem, found->pairs) : step;
   }
 
  private:
-  static Step after_search(const Problem& problem, Step step) {
-    if (auto* found = std::get_if<MethodResult>(&step)) {
-      return shift_setup_stage(problem, found->pairs);
-    }
-    return step;
-  }
-
   ShiftPlan make_plan(const Problem& problem, std::vector<PairResult> search) const {
-    const Lens lens = linearised_magnitudes(problem.lens);
-    const std::vector<double> guess = problem.settings.get<ShiftOptions>().guess;
-    const Start start = guess.empty() ? best_start(lens, search) : guessed_start(lens, guess);
-    ShiftPlan plan{build_mock_setup(problem, lens, start), {}, {}};
+    const auto options = problem.settings.get<ShiftOptions>();
+    const Start start = options.guess.empty() ? best_start(problem.lens, search)
+                                              : guessed_start(problem.lens, options.guess);
+    ShiftPlan plan{build_mock_setup(problem, start, options.added_flux), {}, {}};
+    const Lens lens = modelled_lens(problem, plan.setup);
     plan.variants = estimator_->variants(problem.settings, lens, plan.setup);
     plan.search = search;
     for (std::size_t p = 0; p < search.size(); ++p) {
@@ -133,7 +127,7 @@ class CurveShiftingMethod : public Method {
   }
 
   Record run_fits(const Problem& problem, const ShiftPlan& plan, std::size_t task) const {
-    const Lens lens = linearised_magnitudes(problem.lens);
+    const Lens lens = modelled_lens(problem, plan.setup);
     const double natural = plan.setup.natural_spread;
     const double spread = problem.settings.get<ShiftOptions>().start_spread.value_or(natural);
     const double radius =
@@ -142,13 +136,20 @@ class CurveShiftingMethod : public Method {
     // A mock's start knows nothing of its true delays.
     const auto measure = [&](const Lens& curves, std::size_t index, RandomStream& random) {
       const Delays start = scatter_delays(plan.setup.model.fit.delays, spread, random);
-      return pair_delays(estimator_->fit(curves, start, plan.variants[index % plan.variants.size()],
-                                         {radius, plan.setup.reach}));
+      const auto fit = [&](const Lens& corrected) {
+        return estimator_->fit(corrected, start, plan.variants[index % plan.variants.size()],
+                               {radius, plan.setup.reach});
+      };
+      const Delays found = fit(curves);
+      if (plan.setup.added_flux.empty() || std::isnan(found.back())) return pair_delays(found);
+      // Each mock has its added flux fitted too, so that the error bar holds that freedom.
+      return pair_delays(
+          fit(without_added_flux(curves, fit_added_flux(curves, found, plan.setup.splines))));
     };
     const Batches starts = start_batches(problem, plan);
     if (task >= starts.tasks()) {
-      return measure_mocks(problem, lens, plan.setup, shift_mock_batches(problem),
-                           task - starts.tasks(), measure);
+      return measure_mocks(problem, plan.setup, shift_mock_batches(problem), task - starts.tasks(),
+                           measure);
     }
     std::vector<double> delays;
     for (std::size_t index = starts.begin(task); index < starts.end(task); ++index) {

@@ -88,9 +88,9 @@ class DispersionEstimator : public ShiftEstimator {
     std::vector<std::optional<int>> orders;
     orders.reserve(options.orders.size());
     for (const double order : options.orders) orders.emplace_back(static_cast<int>(order));
+    const int model_order = settings.get<ModelOptions>().microlensing_order;
     if (orders.empty() && settings.is_set("model.order")) {
-      orders.emplace_back(
-          std::min(settings.get<ModelOptions>().microlensing_order, kHighestDispersionOrder));
+      orders.emplace_back(std::min(model_order, kHighestDispersionOrder));
     }
     if (orders.empty()) orders.emplace_back();
     const double usual_gap = std::max(kLeastMaxGapDays, kMaxGapInCadences * finest_cadence(lens));

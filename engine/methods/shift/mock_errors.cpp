@@ -5,6 +5,7 @@
 
 #include "config/options/mocks.h"
 #include "engine/methods/shift/comparison.h"
+#include "engine/methods/shift/mock_residuals.h"
 #include "engine/methods/verdict.h"
 #include "kernels/shift/error_budget.h"
 
@@ -129,6 +130,7 @@ void apply_mock_errors(const Problem& problem, const MockSetup& setup,
   const Record generator = to_record(setup);
   for (const std::string name : {"noise", "fast_source"})
     arrays.arrays["mocks/" + name] = generator.array(name);
+  store_mock_residuals(problem, setup, arrays);
   arrays.set("mocks/error_covariance", products, {count, count});
   arrays.set("delay_covariance", scaled_to_error_bars(std::move(products), pairs), {count, count});
 }

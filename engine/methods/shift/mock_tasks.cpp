@@ -4,6 +4,8 @@
 
 #include "config/options/mocks.h"
 #include "config/options/shift.h"
+#include "kernels/lens/photometry.h"
+#include "kernels/shift/added_flux.h"
 #include "kernels/shift/mock_tuning.h"
 
 namespace lenslag {
@@ -16,10 +18,6 @@ constexpr double kSpreadInSds = 2;
 constexpr double kWidestSpreadForSdDays = 30;
 constexpr double kLeastReachDays = 40;
 constexpr double kReachInSpreads = 4;
-
-NoiseWindow noise_window(const MockOptions& options) {
-  return {options.noise_step, options.longest_period};
-}
 
 Record spline_record(const Spline& spline) {
   std::vector<double> pieces;
@@ -41,7 +39,17 @@ Spline spline_from_record(const Record& record) {
 
 }  // namespace
 
-MockSetup build_mock_setup(const Problem& problem, const Lens& lens, const Start& start) {
+NoiseWindow noise_window(const MockOptions& options) {
+  return {options.noise_step, options.longest_period};
+}
+
+Lens modelled_lens(const Problem& problem, const MockSetup& setup) {
+  return without_added_flux(linearised_magnitudes(problem.lens), setup.added_flux);
+}
+
+MockSetup build_mock_setup(const Problem& problem, const Start& start, bool fit_flux) {
+  const Lens observed = linearised_magnitudes(problem.lens);
+  Lens lens = observed;
   const auto splines = problem.settings.get<SplineOptions>();
   const auto mocks = problem.settings.get<MockOptions>();
   MockSetup setup;
@@ -51,9 +59,13 @@ MockSetup build_mock_setup(const Problem& problem, const Lens& lens, const Start
       kLeastReachDays,
       kReachInSpreads * std::max({setup.natural_spread, mocks.delay_spread.value_or(0),
                                   problem.settings.get<ShiftOptions>().start_spread.value_or(0)}));
-  // Twice, because the steps that suit a rough guess are too long.
+  // Twice, because the steps that suit a rough guess are too long. The added flux needs both.
   setup.model.fit.delays = start.delays;
-  for (int pass = 0; pass < 2; ++pass) {
+  for (int pass = 0; pass < (fit_flux ? 3 : 2); ++pass) {
+    if (fit_flux && pass > 0) {
+      setup.added_flux = fit_added_flux(observed, setup.model.fit.delays, setup.splines);
+      lens = without_added_flux(observed, setup.added_flux);
+    }
     setup.splines = choose_knot_steps(lens, setup.model.fit.delays, splines.common,
                                       splines.knot_steps, splines.microlensing_steps);
     setup.model.fit = fit_splines(lens, setup.model.fit.delays, setup.splines, setup.reach / 2);
@@ -75,6 +87,7 @@ Record to_record(const MockSetup& setup) {
                          static_cast<double>(s.rounds)});
   record.set("natural_spread", setup.natural_spread);
   record.set("reach", setup.reach);
+  if (!setup.added_flux.empty()) record.set("added_flux", setup.added_flux);
   record.set("delays", fit.delays);
   record.set("extrinsic", fit.extrinsic);
   record.set("residual", fit.residual);
@@ -111,6 +124,7 @@ MockSetup mock_setup_from_record(const Record& record) {
     setup.model.fit.sources.push_back(
         spline_from_record(record.nested("source" + std::to_string(band))));
   }
+  if (record.has("added_flux")) setup.added_flux = record.values("added_flux");
   const std::vector<double>& n = record.values("noise");
   for (std::size_t i = 0; i < n.size(); i += 6) {
     setup.model.noise.push_back({n[i], n[i + 1], {n[i + 2], n[i + 4]}, {n[i + 3], n[i + 5]}});
@@ -118,9 +132,10 @@ MockSetup mock_setup_from_record(const Record& record) {
   return setup;
 }
 
-Record measure_mocks(const Problem& problem, const Lens& lens, const MockSetup& setup,
-                     const Batches& batches, std::size_t task, const MockMeasurement& measure) {
+Record measure_mocks(const Problem& problem, const MockSetup& setup, const Batches& batches,
+                     std::size_t task, const MockMeasurement& measure) {
   const auto options = problem.settings.get<MockOptions>();
+  const Lens lens = modelled_lens(problem, setup);
   const MockMaker maker(lens, setup.model, noise_window(options));
   const double spread = options.delay_spread.value_or(setup.natural_spread);
   std::vector<double> true_delays;

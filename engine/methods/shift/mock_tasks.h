@@ -1,4 +1,4 @@
-// Mocks of one lens as tasks. Every method draws the same ones from the same start.
+// Mocks of one lens as tasks. Methods draw the same ones from the same start.
 #pragma once
 
 #include <algorithm>
@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "config/options/mocks.h"
 #include "engine/method.h"
 #include "engine/methods/shift/starts.h"
 #include "kernels/shift/mock_model.h"
@@ -16,13 +17,16 @@ namespace lenslag {
 // The generative model.
 struct MockSetup {
   SplineSettings splines;
-  MockModel model;            // its noise is not tuned if no mocks are asked for
-  double natural_spread = 0;  // days; the default range of true delays and of starts
-  double reach = 0;           // days; the farthest that a fit may go from its start
+  MockModel model;                   // its noise is not tuned if no mocks are asked for
+  double natural_spread = 0;         // days; the default range of true delays and of starts
+  double reach = 0;                  // days; the farthest that a fit may go from its start
+  std::vector<double> added_flux{};  // see without_added_flux; empty unless it is fitted
 };
 
-// `lens` is the problem's, in magnitudes.
-MockSetup build_mock_setup(const Problem& problem, const Lens& lens, const Start& start);
+MockSetup build_mock_setup(const Problem& problem, const Start& start, bool fit_flux);
+// The problem's lens as the splines see it: in magnitudes, and without any added flux.
+Lens modelled_lens(const Problem& problem, const MockSetup& setup);
+NoiseWindow noise_window(const MockOptions& options);
 Record to_record(const MockSetup& setup);
 MockSetup mock_setup_from_record(const Record& record);
 
@@ -41,8 +45,8 @@ using MockMeasurement =
     std::function<std::vector<double>(const Lens& mock, std::size_t index, RandomStream& random)>;
 
 // Draws and measures the mocks of one task.
-Record measure_mocks(const Problem& problem, const Lens& lens, const MockSetup& setup,
-                     const Batches& batches, std::size_t task, const MockMeasurement& measure);
+Record measure_mocks(const Problem& problem, const MockSetup& setup, const Batches& batches,
+                     std::size_t task, const MockMeasurement& measure);
 
 // The rows of the tasks' arrays of one name, one after the other.
 Array join_rows(std::span<const Record> tasks, std::string_view name);

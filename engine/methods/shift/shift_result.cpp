@@ -6,14 +6,12 @@
 
 #include "engine/methods/shift/mock_errors.h"
 #include "engine/methods/verdict.h"
-#include "kernels/lens/photometry.h"
 #include "kernels/shift/error_budget.h"
 #include "kernels/support/statistics.h"
 
 namespace lenslag {
 namespace {
 
-constexpr double kAgreeingSdRatio = 2;
 constexpr double kDisagreeingSds = 3;
 
 Array variant_table(const std::vector<Variant>& variants) {
@@ -61,12 +59,13 @@ std::vector<ParameterResult> setting_parameters(const std::vector<std::string>& 
 
 // A local fit cannot tell whether another delay fits as well, so the search's doubts stand.
 void inherit_from_search(const PairResult& search, double spread, PairResult& pair) {
-  const bool merely_wide = search.flags == std::vector<std::string>{"wide"} &&
-                           search.delay.sd < kAgreeingSdRatio * pair.delay.sd;
-  if (search.status != Status::accepted && !merely_wide) {
-    demote(pair, std::min(search.status, Status::unconstrained),
-           "start_" + std::string(status_name(search.status)));
+  if (search.status != Status::accepted) {
+    const Status status = std::min(search.status, Status::unconstrained);
+    demote(pair, status, "start_" + std::string(status_name(search.status)));
+    for (const std::string& flag : search.flags) demote(pair, status, flag);
   }
+  pair.grid = search.grid;
+  pair.log_density = search.log_density;
   if (search.modes.empty()) return;
   const DelayMode& found = search.modes[0];
   const double moved = std::abs(pair.delay.mean - found.mean);
@@ -110,7 +109,7 @@ ShiftPlan shift_plan_from_record(const Record& record) {
 MethodResult curve_shifting_result(const Problem& problem, const ShiftPlan& plan,
                                    const std::vector<std::string>& setting_names,
                                    std::span<const Record> starts, std::span<const Record> mocks) {
-  const Lens lens = linearised_magnitudes(problem.lens);
+  const Lens lens = modelled_lens(problem, plan.setup);
   const std::vector<ImagePair> pairs = image_pairs(lens);
   const Array from_starts = join_rows(starts, "delays");
   MethodResult result;
@@ -148,6 +147,12 @@ MethodResult curve_shifting_result(const Problem& problem, const ShiftPlan& plan
                       model.arrays);
   for (std::size_t p = 0; p < pairs.size(); ++p) {
     model.parameters.push_back(pair_parameter("intrinsic_sd", lens, pairs[p], intrinsic_sds[p]));
+  }
+  for (std::size_t c = 0; c < plan.setup.added_flux.size(); ++c) {
+    const std::string& band = lens.bands[lens.curves[c].band];
+    model.parameters.push_back(point_parameter("added_flux_" + lens.images[lens.curves[c].image] +
+                                                   (lens.bands.size() > 1 ? "_" + band : ""),
+                                               plan.setup.added_flux[c]));
   }
   if (!mocks.empty()) {
     apply_mock_errors(problem, plan.setup, mocks, error_products(variant_offsets), result.pairs,

@@ -13,7 +13,7 @@ namespace lenslag {
 struct ShiftPlan {
   MockSetup setup;
   std::vector<Variant> variants;   // fit k uses variant k modulo their number
-  std::vector<PairResult> search;  // auto's, with its lesser modes refitted; none after a guess
+  std::vector<PairResult> search;  // with its lesser modes refitted; none after a guess
 };
 
 Record to_record(const ShiftPlan& plan);

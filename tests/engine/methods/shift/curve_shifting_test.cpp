@@ -5,7 +5,9 @@
 #include "engine/method.h"
 #include "engine/methods/shift/comparison.h"
 #include "engine/methods/shift/starts.h"
+#include "tests/support/drw_lens.h"
 #include "tests/support/smooth_lens.h"
+#include "tests/support/test_seed.h"
 
 namespace lenslag {
 namespace {
@@ -26,6 +28,10 @@ MethodResult solve_quickly(const std::string& method, const Lens& lens, Settings
 PairResult pair_with(ImagePair pair, double delay, double sd, Status status = Status::accepted,
                      std::vector<std::string> flags = {kMockErrorsFlag}) {
   return {pair, normal_estimate(delay, sd), delay, status, std::move(flags), {}, {}, {}};
+}
+
+Lens walking_double(double delay) {
+  return testing::drw_lens({{0, delay}, {0.01}, {300}, 1, 250, 2, 0.005}, RandomStream(12));
 }
 
 class EachShiftMethod : public ::testing::TestWithParam<std::string> {};
@@ -52,22 +58,34 @@ TEST_P(EachShiftMethod, MeasuresATripleWithErrorsThatClose) {
 }
 
 TEST_P(EachShiftMethod, HasErrorBarsThatMatchItsErrorsOverManyLenses) {
-  constexpr int kLenses = 25;
-  const Delays truth{0, 14, -31};
+  constexpr int kLenses = 150;
   double chi2 = 0;
-  for (int seed = 1; seed <= kLenses; ++seed) {
+  for (int k = 0; k < kLenses; ++k) {
     // Each has its own mocks, as in a run: the same 30 would put one error into every error bar.
-    const MethodResult result =
-        solve_quickly(GetParam(), smooth_lens(truth, 0.01, RandomStream(seed)),
-                      {{"shift.guess", "18,-27"}, {"mocks.count", "30"}}, kLenses + seed);
+    RandomStream random = testing::test_random().child(k);
+    const Delays truth{0, random.uniform(-30, 30), random.uniform(-30, 30)};
+    const std::string guess = std::to_string(truth[1] + 4) + "," + std::to_string(truth[2] + 4);
+    const MethodResult result = solve_quickly(
+        GetParam(), smooth_lens(truth, 0.01, random.child("lens"), 1),
+        {{"shift.guess", guess}, {"mocks.count", "30"}, {"mocks.tuning_count", "4"}}, random());
     for (std::size_t p = 0; p < 3; ++p) {
       const Estimate& delay = result.pairs[p].delay;
       chi2 += std::pow((delay.mean - pair_delays(truth)[p]) / delay.sd, 2) / (3 * kLenses);
     }
   }
-  // About 50 independent errors: chi^2 scatters by 0.2.
-  EXPECT_GT(chi2, 0.4);
-  EXPECT_LT(chi2, 1.6);
+  RecordProperty("chi2", std::to_string(chi2));
+  // With 300 independent errors, chi^2 is within 0.75 to 1.29 of its mean for 999 seeds in 1,000.
+  // So any seed passes at that rate if the error bars are from 13% too small to 22% too large.
+  EXPECT_GT(chi2, 0.5);
+  EXPECT_LT(chi2, 1.7);
+}
+
+TEST_P(EachShiftMethod, FindsALongDelayWithNoGuess) {
+  const PairResult pair =
+      solve_quickly(GetParam(), walking_double(-93), {{"mocks.count", "30"}}).pairs[0];
+  EXPECT_EQ(pair.status, Status::accepted);
+  EXPECT_NEAR(pair.delay.mean, -93, 2);
+  EXPECT_LT(pair.grid.front(), -400);
 }
 
 TEST_P(EachShiftMethod, SharesOneDelayBetweenBandsOfFluxes) {
@@ -109,10 +127,29 @@ TEST_P(EachShiftMethod, AcceptsNothingFromNoiseOrFromTooLittle) {
 TEST(CurveShifting, EveryMethodSeesTheSameMocks) {
   const Lens lens = smooth_lens({0, 25}, 0.01, RandomStream(5));
   const Record a = solve_quickly("spline", lens, {}).models[0].arrays;
-  const MethodResult calibrated = solve_quickly("auto", lens, {{"mocks.count", "6"}});
-  const Record& b = calibrated.models[0].arrays;
+  const Record b = solve_quickly("regdiff", lens, {{"mocks.count", "6"}}).models[0].arrays;
   EXPECT_EQ(a.values("mocks/noise"), b.values("mocks/noise"));
   EXPECT_EQ(a.values("mocks/true_delay")[5], b.values("mocks/true_delay")[5]);
+}
+
+TEST(CurveShifting, FitsAddedFluxWhenAsked) {
+  Lens lens = smooth_lens({0, 25}, 0.01, RandomStream(13));
+  for (double& value : lens.curves[1].value) {
+    value = -2.5 * std::log10(std::pow(10, -0.4 * value) + std::pow(10, -0.4 * 18.4));
+  }
+  const MethodResult result =
+      solve_quickly("dispersion", lens, {{"shift.guess", "22"}, {"shift.added_flux", "true"}});
+  EXPECT_NEAR(result.pairs[0].delay.mean, 25, 1);
+  const auto& parameters = result.models[0].parameters;
+  const auto share = std::ranges::find(parameters, "added_flux_B", &ParameterResult::name);
+  ASSERT_NE(share, parameters.end());
+  EXPECT_NEAR(share->estimate.mean, 0.5, 0.05);
+}
+
+TEST(MockCalibration, KeepsTheDelayAndReplacesItsErrorBar) {
+  const Lens lens = smooth_lens({0, 25}, 0.01, RandomStream(5));
+  const MethodResult calibrated = solve_quickly("auto", lens, {{"mocks.count", "6"}});
+  const Record& b = calibrated.models[0].arrays;
   EXPECT_THAT(calibrated.pairs[0].flags, Contains(kMockErrorsFlag));
   EXPECT_EQ(calibrated.pairs[0].delay.sd, b.values("mocks/sigma")[2]);
   const PairResult plain = solve_quickly("auto", lens, {{"mocks.count", "0"}}).pairs[0];
@@ -121,8 +158,8 @@ TEST(CurveShifting, EveryMethodSeesTheSameMocks) {
 }
 
 TEST(CurveShifting, AnImageWithoutADelayDoesNotSpoilTheOthers) {
-  Lens lens = smooth_lens({0, 0, 25}, 0.01, RandomStream(10), 1);
-  lens.curves[1] = smooth_lens({0, 0}, 3, RandomStream(11), 1).curves[1];
+  Lens lens = smooth_lens({0, 0, 25}, 0.01, RandomStream(10));
+  lens.curves[1] = smooth_lens({0, 0}, 3, RandomStream(11)).curves[1];
   const MethodResult result = solve_quickly("regdiff", lens, {{"delay.range", "-100:100"}});
   ASSERT_EQ(result.pairs.size(), 3U);
   EXPECT_THAT(result.pairs[0].flags, ElementsAre("image_left_out"));
