@@ -34,6 +34,7 @@ nav:
       - docs/option-list.md
       - docs/input.md
       - docs/results.md
+      - docs/cluster-reference.md
       - docs/python.md
       - docs/mock-tables.md
       - docs/architecture.md

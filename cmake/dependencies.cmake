@@ -1,5 +1,9 @@
 find_package(Boost 1.74 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Asked for 3.4, Eigen 5 would call itself incompatible.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "lenslag needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+endif()
 find_package(hwy REQUIRED)
 if(LENSLAG_KERNELS_ONLY)
   return()
@@ -10,6 +14,7 @@ set(HDF5_PREFER_PARALLEL ON)
 
 find_package(Boost 1.74 REQUIRED COMPONENTS mpi serialization)
 find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS C HL)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(nlohmann_json REQUIRED)

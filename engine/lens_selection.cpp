@@ -12,11 +12,12 @@ Argument lens_argument() {
           Argument::Kind::repeated};
 }
 
-std::vector<std::size_t> selected_lenses(const ResultsFile& results, const Invocation& invocation) {
+std::vector<std::size_t> selected_lenses(const ResultsFile& results, const Invocation& invocation,
+                                         const std::string& flag) {
   const std::vector<std::string>& names = results.lens_names();
   std::set<std::size_t> chosen;
-  for (std::size_t i = 0; i < names.size() && !invocation.has("--lens"); ++i) chosen.insert(i);
-  for (const std::string& pattern : invocation.values("--lens")) {
+  for (std::size_t i = 0; i < names.size() && !invocation.has(flag); ++i) chosen.insert(i);
+  for (const std::string& pattern : invocation.values(flag)) {
     if (const auto exact = results.find(pattern)) {
       chosen.insert(*exact);
       continue;

@@ -13,7 +13,8 @@ namespace lenslag {
 // The argument --lens, and the indices that it names in the file's order: all without it.
 // Throws UsageError for a name or pattern that matches nothing.
 Argument lens_argument();
-std::vector<std::size_t> selected_lenses(const ResultsFile& results, const Invocation& invocation);
+std::vector<std::size_t> selected_lenses(const ResultsFile& results, const Invocation& invocation,
+                                         const std::string& flag = "--lens");
 
 // Throws UsageError if `path` exists and --force was not given.
 void refuse_existing(const std::filesystem::path& path, const Invocation& invocation);

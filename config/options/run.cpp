@@ -1,6 +1,7 @@
 #include "config/options/run.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 
@@ -35,11 +36,30 @@ std::optional<double> parse_duration(std::string_view text) {
   throw UsageError("it must be a time such as 90, 90s, 30m, 12h, 2d or 11:30:00");
 }
 
+std::vector<std::string> parse_io_hints(std::string_view text) {
+  // The least that any MPI allows.
+  constexpr std::size_t kLongestKey = 32;
+  constexpr std::size_t kLongestValue = 255;
+  if (text.empty()) return {};
+  std::vector<std::string> hints = OptionTable::split(text, ',');
+  for (const std::string& hint : hints) {
+    const std::size_t equals = hint.find('=');
+    if (equals == 0 || equals > kLongestKey || equals + 1 == hint.size() ||
+        hint.size() - equals > kLongestValue) {
+      throw UsageError("it must be a list such as striping_factor=8,striping_unit=4194304");
+    }
+  }
+  return hints;
+}
+
 }  // namespace
 
 void declare_options(OptionTable& table, RunOptions& options) {
   table.add("run.method", options.methods, "methods to fit every lens with, as a list");
   table.add("run.seed", options.seed, "seed of all random numbers");
+  table.choice("run.detail", options.detail, {"summary", "standard", "full"},
+               "what the results keep of each lens: tables alone, rounded curves and draws too, "
+               "or every bit");
 }
 
 void declare_options(OptionTable& table, JobOptions& options) {
@@ -53,6 +73,15 @@ void declare_options(OptionTable& table, JobOptions& options) {
             "CPU seconds that one task may use before its lens fails");
   table.add("job.sync_interval", options.sync_interval, {0, 1e5},
             "most seconds between the end of a task and its being safe on disk");
+  table.add("job.lease", options.lease, {3, 1e5},
+            "seconds of silence after which a run on another host is taken for dead");
+  table.choice("job.failed_update", options.failed_update, {"keep", "replace"},
+               "what becomes of a finished result when its lens can no longer be read or fitted");
+  table.add({"job.io_hints", "MPI-IO hints for the results, as a list of KEY=VALUE",
+             [&options](std::string_view text) { options.io_hints = parse_io_hints(text); },
+             [&options] { return fmt::format("{}", fmt::join(options.io_hints, ",")); }});
+  table.add("job.io_timeout", options.io_timeout, {1, 1e6},
+            "seconds that the ranks may take to open or close the results together");
   table.choice("job.writer", options.writer, {"parallel", "single"},
                "write the results from all ranks through MPI-IO, or from rank 0 alone");
   table.choice("job.progress", options.progress, {"auto", "bar", "lines", "none"},

@@ -11,11 +11,15 @@
 
 namespace lenslag {
 
+enum class Detail { summary, standard, full };
+
 struct RunOptions {
   std::vector<std::string> methods{"auto"};
   std::uint64_t seed = 1;
+  Detail detail = Detail::standard;
 };
 
+enum class FailedUpdate { keep, replace };
 enum class ResultsWriting { parallel, single };
 enum class ProgressStyle { automatic, bar, lines, none };
 
@@ -24,7 +28,11 @@ struct JobOptions {
   std::optional<double> time_limit;
   double task_budget = 3600;
   double sync_interval = 5;
+  double lease = 30;
+  FailedUpdate failed_update = FailedUpdate::keep;
   ResultsWriting writer = ResultsWriting::parallel;
+  std::vector<std::string> io_hints;  // KEY=VALUE
+  double io_timeout = 120;
   ProgressStyle progress = ProgressStyle::automatic;
   bool verbose = false;
 };

@@ -1,10 +1,12 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <spdlog/spdlog.h>
 
 #include <set>
 
 #include "engine/command.h"
 #include "engine/run/plan.h"
+#include "engine/run/stale.h"
 #include "engine/run/write_results.h"
 #include "io/journal/journal_folder.h"
 
@@ -49,7 +51,7 @@ std::vector<Location> one_result_a_lens(const SavedWork& saved) {
   SavedWorkReader reader(saved.paths);
   std::vector<Location> locations;
   for (const auto& [name, lens] : saved.lenses) {
-    const Location& kept = locations.emplace_back(lens.finished.back());
+    Location& kept = locations.emplace_back(lens.finished.back());
     for (std::size_t i = 0; i + 1 < lens.finished.size(); ++i) {
       const LensResult first = reader.lens(kept, false);
       const LensResult other = reader.lens(lens.finished[i], false);
@@ -57,6 +59,11 @@ std::vector<Location> one_result_a_lens(const SavedWork& saved) {
         throw UsageError(fmt::format("{} and {} hold lens '{}' with different data or options",
                                      saved.paths[kept.file], saved.paths[lens.finished[i].file],
                                      name));
+      }
+      const bool only_first_is_stale = !stale_cause(first).empty() && stale_cause(other).empty();
+      if (!cause_of_loss(other, first).empty() ||
+          (only_first_is_stale && cause_of_loss(first, other).empty())) {
+        kept = lens.finished[i];
       }
     }
   }
@@ -67,7 +74,7 @@ ExitStatus run_merge(const Invocation& invocation) {
   const std::vector<std::string> inputs = invocation.values("RESULTS");
   const std::string output = invocation.value("--output");
   const bool force = invocation.has("--force");
-  Cluster cluster;
+  Cluster cluster(output);
   return cluster.run([&] {
     cluster.together([&] {
       if (cluster.size() > 1) throw UsageError("merge runs as one process");
@@ -81,9 +88,9 @@ ExitStatus run_merge(const Invocation& invocation) {
       throw UsageError(output + " has an unfinished run; give --force to replace it");
     }
     const std::string unfinished = unfinished_results_file(output, lock.new_attempt());
-    write_results(cluster, unfinished, saved.info.value(), saved.paths, lenses, false);
+    write_results(cluster, unfinished, saved.info.value(), saved.paths, lenses, {});
     lock.remove_journals();
-    publish_file(unfinished, output);
+    lock.publish(unfinished);
     spdlog::info("merged {} lenses from {} files into {}", lenses.size(), inputs.size(), output);
     return ExitStatus::done;
   });

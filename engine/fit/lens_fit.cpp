@@ -36,6 +36,7 @@ OptionValues run_options(const Settings& settings) {
   // No method has its own default for these, so that giving the default changes nothing.
   values["run.method"] = fmt::format("{}", fmt::join(options.methods, ","));
   values["run.seed"] = std::to_string(options.seed);
+  if (options.detail == RunOptions().detail) values.erase("run.detail");
   return values;
 }
 

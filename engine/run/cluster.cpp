@@ -8,19 +8,17 @@
 #include <cstdio>
 #include <cstdlib>
 #include <deque>
+#include <filesystem>
 #include <list>
 #include <map>
 #include <set>
 #include <thread>
 
+#include "engine/run/launch.h"
+#include "io/journal/bytes.h"
+
 namespace lenslag {
 namespace {
-
-bool started_by_launcher() {
-  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
-         std::getenv("PMI_RANK") != nullptr || (tasks != nullptr && std::string_view(tasks) != "1");
-}
 
 constexpr char kUsageMark = 'U';
 constexpr char kFailureMark = 'F';
@@ -30,7 +28,7 @@ constexpr char kFailureMark = 'F';
 #ifdef LENSLAG_SANITIZED
 // OpenMPI leaks from plug-ins that are unloaded before a suppression could name them. Runs of one
 // process go through the same code of ours, and are checked.
-extern "C" int __lsan_is_turned_off() { return started_by_launcher() ? 1 : 0; }
+extern "C" int __lsan_is_turned_off() { return boost::mpi::environment::initialized() ? 1 : 0; }
 #endif
 
 void Backoff::sleep() {
@@ -65,15 +63,34 @@ struct Cluster::Transport {
   }
 };
 
-Cluster::Cluster() : transport_(std::make_unique<Transport>()) {
-  if (!started_by_launcher()) return;
-  transport_->environment.emplace(false);
+Cluster::Cluster(const std::string& output) : transport_(std::make_unique<Transport>()) {
+  if (!is_rank_of_job(output)) {
+    forget_launcher();
+    return;
+  }
+  // The claim on the output is renewed by a thread, which makes no MPI call.
+  transport_->environment.emplace(boost::mpi::threading::funneled, false);
   const boost::mpi::communicator& world = transport_->world.emplace();
   rank_ = world.rank();
   size_ = world.size();
+
+  std::error_code ignored;
+  const std::vector<std::string> outputs = gather(std::filesystem::absolute(output, ignored));
+  const bool one_run = decode<bool>(
+      broadcast(encode(std::ranges::adjacent_find(outputs, std::not_equal_to()) == outputs.end())));
+  remove_roll_call(output);
+  check_launcher(size_);
+  if (one_run) return;
+  // As from `srun sh -c 'lenslag run ... -o part$SLURM_PROCID.h5'`.
+  transport_->world.reset();
+  rank_ = 0;
+  size_ = 1;
+  forget_launcher();
 }
 
 Cluster::~Cluster() = default;
+
+bool Cluster::has_mpi() const { return transport_->environment.has_value(); }
 
 void Cluster::send(int to, Tag tag, std::string bytes) {
   if (to == rank_) return transport_->deliver({rank_, tag, std::move(bytes)});
@@ -174,15 +191,30 @@ void Cluster::together(const std::function<void()>& work) {
   throw std::runtime_error(error.substr(1));
 }
 
+void Cluster::on_master(const std::function<void()>& work) {
+  together([&] {
+    if (is_master()) work();
+  });
+}
+
+std::string Cluster::signed_message(const std::string& cause) const {
+  return "lenslag: rank " + std::to_string(rank_) + ": " + cause + "\n";
+}
+
+void Cluster::abort(const std::string& cause) const {
+  std::fputs(signed_message(cause).c_str(), stderr);
+  // A launcher that is told to end the job may drop what it has not yet passed on.
+  std::this_thread::sleep_for(std::chrono::milliseconds(100));
+  boost::mpi::environment::abort(static_cast<int>(ExitStatus::failed));
+  std::abort();
+}
+
 ExitStatus Cluster::run(const std::function<ExitStatus()>& program) {
   try {
     const ExitStatus status = program();
     return is_master() ? status : ExitStatus::done;
   } catch (const std::exception& error) {
-    if (size_ > 1 && !error_is_shared_) {
-      std::fprintf(stderr, "lenslag: rank %d: %s\n", rank_, error.what());
-      boost::mpi::environment::abort(static_cast<int>(ExitStatus::failed));
-    }
+    if (size_ > 1 && !error_is_shared_) abort(error.what());
     if (is_master()) throw;
     return ExitStatus::done;
   }

@@ -53,13 +53,15 @@ class Backoff {
 
 class Cluster {
  public:
-  // Starts MPI if mpirun or srun started the process; else the cluster is this process alone.
-  Cluster();
+  // The processes that mpirun or srun started to write `output`; else this one alone, which then
+  // does not start MPI. Throws UsageError under the launcher of another MPI.
+  explicit Cluster(const std::string& output);
   ~Cluster();
 
   int rank() const { return rank_; }
   int size() const { return size_; }
   bool is_master() const { return rank_ == 0; }
+  bool has_mpi() const;
 
   // Neither waits. Messages from one rank arrive in order; a rank may send to itself.
   void send(int to, Tag tag, std::string bytes = {});
@@ -73,6 +75,13 @@ class Cluster {
   // Runs `work`, which must not itself be collective. If it throws on any rank, all ranks throw
   // the lowest rank's error, so that none is left waiting.
   void together(const std::function<void()>& work);
+  // The same, with work for rank 0 alone.
+  void on_master(const std::function<void()>& work);
+
+  // Prints the cause and ends all ranks, wherever they are.
+  [[noreturn]] void abort(const std::string& cause) const;
+  // The line that `abort` prints.
+  std::string signed_message(const std::string& cause) const;
 
   // Runs `program`, and ends MPI in good order. Rank 0 alone gives the status or the error, so that
   // it is reported once. An error that did not come through `together` aborts all ranks.

@@ -73,12 +73,28 @@ void Dispatcher::record(const std::vector<LensReport>& reports) {
   for (const LensReport& report : reports) {
     const Assignment& lens = queue_[places_.at(report.index)];
     locations_[report.index] = report.location;
-    ++(report.reused ? counts_.reused : counts_.fitted);
-    if (!report.failure.empty()) ++counts_.failed;
+    ++(report.stale ? counts_.stale : report.reused ? counts_.reused : counts_.fitted);
+    if (!report.failure.empty() && !report.stale) ++counts_.failed;
+    if (report.unreadable) unreadable_[report.index] = report.failure;
     recent_seconds_ = 0.98 * recent_seconds_ + report.seconds;
     recent_weight_ = 0.98 * recent_weight_ + lens.weight();
     progress_.finish_lens(lens, report);
   }
+}
+
+std::map<std::string, std::string> Dispatcher::file_failures() const {
+  std::map<std::string, std::string> files;
+  for (const Assignment& lens : queue_) {
+    const auto failure = unreadable_.find(lens.index);
+    for (const std::string& file : lens.entry.files) {
+      if (failure == unreadable_.end()) {
+        files[file].clear();
+      } else {
+        files.try_emplace(file, failure->second);
+      }
+    }
+  }
+  return files;
 }
 
 void Dispatcher::halt(const std::string& reason) {

@@ -19,7 +19,10 @@ struct DispatchCounts {
   std::size_t fitted = 0;
   std::size_t reused = 0;
   std::size_t failed = 0;
+  std::size_t stale = 0;
   std::size_t requests = 0;
+
+  std::size_t finished() const { return fitted + reused + stale; }
 };
 
 class Dispatcher {
@@ -36,7 +39,9 @@ class Dispatcher {
   // Ends the work of all ranks; the first reason is kept.
   void halt(const std::string& reason);
 
-  bool complete() const { return counts_.fitted + counts_.reused == queue_.size(); }
+  bool complete() const { return counts_.finished() == queue_.size(); }
+  // For each input file, why no lens of it could be read, or the empty text.
+  std::map<std::string, std::string> file_failures() const;
   const std::string& halt_reason() const { return halt_reason_; }
   const DispatchCounts& counts() const { return counts_; }
   Progress& progress() { return progress_; }
@@ -67,6 +72,7 @@ class Dispatcher {
   bool ended_ = false;
   std::string halt_reason_;
   DispatchCounts counts_;
+  std::map<std::size_t, std::string> unreadable_;  // the causes, by index
 };
 
 }  // namespace lenslag

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "engine/run/stale.h"
+
 namespace lenslag {
 namespace {
 
@@ -22,21 +24,27 @@ std::optional<ReusableResult> find_reusable(const LensResult& unfitted, const Sa
                                               fit.error != over_budget_cause(budget_seconds));
   };
   for (std::size_t i = saved.finished.size(); i-- > 0;) {
-    const LensResult earlier = reader.lens(saved.finished[i], false);
+    LensResult earlier = reader.lens(saved.finished[i], false);
     if (earlier.checksum == unfitted.checksum && earlier.options == unfitted.options &&
         std::ranges::none_of(earlier.fits, curable)) {
-      return ReusableResult{saved.finished[i], failure_of(earlier)};
+      const bool stale = !stale_cause(earlier).empty();
+      unmark_stale(earlier);
+      return ReusableResult{saved.finished[i], failure_of(earlier), stale};
     }
   }
   return std::nullopt;
 }
 
-std::string failure_of(const LensResult& lens) {
-  if (!lens.failed()) return "";
-  for (const PairRow& row : pair_rows(lens, 0)) {
-    if (row.status == Status::failed && !row.flags.empty()) return join_flags(row.flags);
+std::optional<LensResult> result_to_keep(const LensResult& fresh, const SavedLens& saved,
+                                         SavedWorkReader& reader) {
+  for (std::size_t i = saved.finished.size(); i-- > 0;) {
+    const std::string cause = cause_of_loss(reader.lens(saved.finished[i], false), fresh);
+    if (cause.empty()) continue;
+    LensResult earlier = reader.lens(saved.finished[i]);
+    mark_stale(earlier, cause);
+    return earlier;
   }
-  return "no cause given";
+  return std::nullopt;
 }
 
 }  // namespace lenslag

@@ -16,11 +16,13 @@ inline constexpr const char* kCrashCause = "the process crashed or hung on this 
 struct ReusableResult {
   Location location;
   std::string failure;
+  bool stale = false;
 };
 std::optional<ReusableResult> find_reusable(const LensResult& unfitted, const SavedLens& saved,
                                             double budget_seconds, SavedWorkReader& reader);
 
-// The first cause of failure, or the empty text.
-std::string failure_of(const LensResult& lens);
+// The latest saved result that `fresh` would be a loss against, marked as stale.
+std::optional<LensResult> result_to_keep(const LensResult& fresh, const SavedLens& saved,
+                                         SavedWorkReader& reader);
 
 }  // namespace lenslag

@@ -41,8 +41,12 @@ struct LensReport {
   double seconds = 0;
   std::string failure;  // empty if every fit worked
   std::vector<std::string> notices;
+  bool unreadable = false;
+  bool stale = false;  // `location` is an earlier result, kept in spite of `failure`
 
-  auto fields() { return std::tie(index, location, reused, seconds, failure, notices); }
+  auto fields() {
+    return std::tie(index, location, reused, seconds, failure, notices, unreadable, stale);
+  }
 };
 
 struct Offer {

@@ -1,6 +1,7 @@
 #include "engine/run/plan.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
@@ -81,8 +82,12 @@ void check_output(const std::string& output, const std::vector<std::string>& inp
                   bool may_replace, const std::string& remedy) {
   namespace fs = std::filesystem;
   std::error_code ignored;
-  const bool exists = fs::exists(output, ignored);
-  if (!fs::path(output).has_filename() || (exists && !fs::is_regular_file(output))) {
+  const fs::file_status status = fs::status(output, ignored);
+  // An output that cannot be looked at must not pass for one that is not there.
+  if (status.type() == fs::file_type::none)
+    throw std::system_error(ignored, "cannot use " + output);
+  const bool exists = fs::exists(status);
+  if (!fs::path(output).has_filename() || (exists && !fs::is_regular_file(status))) {
     throw UsageError("the output '" + output + "' must be a file");
   }
   if (!exists) return;
@@ -132,6 +137,7 @@ Plan make_plan(std::vector<CatalogEntry> entries, SavedWork& saved) {
       plan.assignments.push_back({plan.locations.size(), std::move(*entry++), std::move(lens)});
       plan.locations.emplace_back();
     } else if (!lens.finished.empty()) {
+      plan.absent.push_back(plan.locations.size());
       plan.locations.push_back(lens.finished.back());
     }
   }

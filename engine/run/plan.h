@@ -39,6 +39,7 @@ struct Plan {
   std::vector<Assignment> assignments;
   // For each lens of the results, in their order. Those of `assignments` are still to be filled.
   std::vector<Location> locations;
+  std::vector<std::size_t> absent;  // among those, the saved lenses that the inputs do not have
 };
 
 // Saved lenses that the catalog no longer has are kept.

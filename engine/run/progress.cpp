@@ -77,7 +77,10 @@ void Progress::finish_lens(const Assignment& lens, const LensReport& report) {
     if (may_log(notices_, "notices")) spdlog::info("{}: {}", name, notice);
   }
   if (!report.failure.empty()) {
-    if (may_log(failed_, "failures")) spdlog::warn("{} failed: {}", name, report.failure);
+    if (may_log(failed_, "failures")) {
+      spdlog::warn("{} {}: {}", name,
+                   report.stale ? "keeps its earlier result, as stale" : "failed", report.failure);
+    }
   } else if (spdlog::should_log(spdlog::level::debug)) {
     clear();
     spdlog::debug("{}: {}", name,

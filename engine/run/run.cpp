@@ -1,11 +1,14 @@
 #include "engine/run/run.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <spdlog/spdlog.h>
 
 #include <filesystem>
 #include <random>
 
+#include "engine/run/absent_lenses.h"
+#include "engine/run/launch.h"
 #include "engine/run/plan.h"
 #include "engine/run/signals.h"
 #include "engine/run/worker.h"
@@ -40,37 +43,45 @@ class CatalogRun {
   }
 
   ExitStatus run() {
-    on_master([this] { claim_output(); });
-    index_journals();
-    on_master([this] { plan(); });
-    if (!work()) return keeps_output_ ? ExitStatus::stopped : ExitStatus::failed;
+    const ExitStatus stopped = keeps_output_ ? ExitStatus::stopped : ExitStatus::failed;
+    {
+      const ExitOnStop nothing_to_save(static_cast<int>(stopped), cluster_.is_master());
+      cluster_.on_master([this] { check_request(); });
+      cluster_.on_master([this] { entries_ = list_run_lenses(request_, info_); });
+      cluster_.on_master([this] { claim_output(); });
+      index_journals();
+      cluster_.on_master([this] { plan(); });
+    }
+    if (!work()) return stopped;
     publish();
-    return counts_.failed > 0 ? ExitStatus::lenses_failed : ExitStatus::done;
+    return counts_.failed + counts_.stale > 0 ? ExitStatus::lenses_failed : ExitStatus::done;
   }
 
  private:
-  void on_master(const std::function<void()>& step) {
-    cluster_.together([&] {
-      if (cluster_.is_master()) step();
-    });
+  void check_output_against(const std::vector<std::string>& inputs) const {
+    check_output(request_.output, inputs, request_.resume || request_.force,
+                 "give --resume to update it, or --force to replace it");
   }
 
-  void claim_output() {
+  void check_request() {
     if (request_.resume && request_.force) throw UsageError("give --resume or --force, not both");
     info_ = describe_run(request_);
     // In the working folder, which every host sees, as it may not see this host's /tmp.
     if (!keeps_output_) request_.output = fmt::format(".lenslag-{:08x}", std::random_device()());
+    check_output_against(request_.inputs);
+  }
+
+  void claim_output() {
     const std::string& output = request_.output;
-    const auto check = [&](const std::vector<std::string>& inputs) {
-      check_output(output, inputs, request_.resume || request_.force,
-                   "give --resume to update it, or --force to replace it");
-    };
-    check(request_.inputs);
-    entries_ = list_run_lenses(request_, info_);
-    const JournalLock& lock = lock_.emplace(output);
-    check({});  // another run may have finished meanwhile
+    try {
+      lock_.emplace(output, job_.lease);
+    } catch (const OutputInUse& refusal) {
+      throw OutputInUse(refusal.what() + launch_advice());
+    }
+    const JournalLock& lock = *lock_;
+    check_output_against({});  // another run may have finished meanwhile
     if (std::filesystem::exists(output)) {
-      for (const CatalogEntry& entry : entries_) check(entry.files);
+      for (const CatalogEntry& entry : entries_) check_output_against(entry.files);
     }
     lock.remove_unfinished_results();
     if (request_.force) lock.remove_journals();
@@ -96,7 +107,7 @@ class CatalogRun {
     for (const std::string& part : cluster_.gather(encode(own))) {
       indexes.push_back(decode<std::vector<JournalIndex>>(part));
     }
-    on_master([&] {
+    cluster_.on_master([&] {
       for (std::size_t i = 0; i < files.size(); ++i) {
         const JournalIndex& index = indexes[i % ranks][i / ranks];
         for (const std::string& damage : index.damage) {
@@ -128,7 +139,7 @@ class CatalogRun {
     spdlog::info("{} {} with {} on {} {} ({})", saved_.info ? "resuming" : "fitting",
                  count_lenses(plan_.assignments.size()), fmt::join(info_.methods, ", "),
                  cluster_.size(), cluster_.size() == 1 ? "rank" : "ranks", info_.simd_target);
-    if (const std::size_t kept = plan_.locations.size() - plan_.assignments.size(); kept > 0) {
+    if (const std::size_t kept = plan_.absent.size(); kept > 0) {
       spdlog::info("keeping the results of {} no longer among the inputs", count_lenses(kept));
     }
     paths_ = saved_.paths;
@@ -148,9 +159,10 @@ class CatalogRun {
     const auto own_path =
         static_cast<std::uint32_t>(paths_.size() - cluster_.size() + cluster_.rank());
     WorkerSetup setup{
-        in.read<OptionValues>(), job_, request_.find_method, paths_, own_path, since_start_};
+        in.read<OptionValues>(),  job_, request_.find_method, paths_, own_path, since_start_,
+        lock_ ? &*lock_ : nullptr};
     JournalWriter journal(paths_[own_path], in.read<JournalRecord>());
-    on_master([&] { journal.open(); });
+    resumable([&] { cluster_.on_master([&] { journal.open(); }); });
 
     std::optional<Dispatcher> dispatcher;
     if (cluster_.is_master()) {
@@ -163,8 +175,8 @@ class CatalogRun {
     resumable([&] {
       cluster_.together([&] {
         worker.run();
-        journal.close();
         if (dispatcher) dispatcher->progress().clear();
+        if (!dispatcher) journal.close();
       });
     });
     work_seconds_ = elapsed.seconds();
@@ -176,25 +188,32 @@ class CatalogRun {
       times_.journal += times.journal;
       dispatcher.value().record(last.read<std::vector<LensReport>>());
     }
-    if (dispatcher) {
-      counts_ = dispatcher->counts();
-      if (!dispatcher->complete()) log_stop(dispatcher->halt_reason());
-    }
+    resumable(
+        [&] { cluster_.on_master([&] { end_work(dispatcher.value(), journal, own_path); }); });
     return decode<bool>(cluster_.broadcast(encode(dispatcher && dispatcher->complete())));
+  }
+
+  void end_work(const Dispatcher& dispatcher, JournalWriter& journal, std::uint32_t own_path) {
+    counts_ = dispatcher.counts();
+    if (dispatcher.complete() && !plan_.absent.empty()) {
+      counts_.stale += settle_absent_lenses(plan_, dispatcher.file_failures(), paths_, journal,
+                                            own_path, job_.failed_update);
+    }
+    journal.close();
+    if (!dispatcher.complete()) log_stop(dispatcher.halt_reason());
   }
 
   void publish() {
     const Stopwatch elapsed;
     resumable([&] {
-      write_results(cluster_, unfinished_, info_, paths_, plan_.locations,
-                    job_.writer == ResultsWriting::parallel);
-      on_master([&] {
+      write_results(cluster_, unfinished_, info_, paths_, plan_.locations, job_);
+      cluster_.on_master([&] {
         if (!keeps_output_) return;
-        publish_file(unfinished_, request_.output);
+        lock_.value().publish(unfinished_);
         lock_.value().remove_journals();
       });
     });
-    on_master([&] {
+    cluster_.on_master([&] {
       log_end(elapsed.seconds());
       if (request_.report)
         request_.report(ResultsFile(keeps_output_ ? request_.output : unfinished_));
@@ -212,7 +231,7 @@ class CatalogRun {
   }
 
   void log_stop(const std::string& reason) const {
-    spdlog::warn("stopped by {} with {} of {} finished{}", reason, counts_.fitted + counts_.reused,
+    spdlog::warn("stopped by {} with {} of {} finished{}", reason, counts_.finished(),
                  count_lenses(plan_.locations.size()),
                  keeps_output_ ? "; run again with --resume" : "");
   }
@@ -222,9 +241,16 @@ class CatalogRun {
     spdlog::debug("seconds: work {:.4f}, journal {:.4f} a rank, results {:.4f}", work_seconds_,
                   times_.journal / cluster_.size(), write_seconds);
     spdlog::debug("dispatch: {} requests in {:.6f} s of CPU", counts_.requests, dispatch_seconds_);
+    if (counts_.stale > 0) {
+      spdlog::warn(
+          "{} could not be updated: the earlier results are kept, with the flag 'stale'; "
+          "--set job.failed_update=replace gives them up",
+          count_lenses(counts_.stale));
+    }
     std::string line = count_lenses(counts_.fitted) + " fitted";
     if (counts_.reused > 0) line += fmt::format(", {} already done", counts_.reused);
     if (counts_.failed > 0) line += fmt::format(", {} failed", counts_.failed);
+    if (counts_.stale > 0) line += fmt::format(", {} stale", counts_.stale);
     spdlog::info("{} in {}: {:.4g} lenses/s, ranks {:.0f}% busy{}", line,
                  format_duration(work_seconds_ + write_seconds),
                  static_cast<double>(counts_.fitted) / (work_seconds_ + write_seconds),
@@ -261,7 +287,7 @@ ExitStatus run_catalog(const RunRequest& request) {
   if (request.settings.get<JobOptions>().verbose) spdlog::set_level(spdlog::level::debug);
   RunRequest complete = request;
   if (!complete.find_method) complete.find_method = find_run_method;
-  Cluster cluster;
+  Cluster cluster(request.output);
   return cluster.run([&] { return CatalogRun(cluster, std::move(complete), since_start).run(); });
 }
 

@@ -16,6 +16,9 @@ constexpr double kHangGraceSeconds = 10;
 constexpr std::array kCrashSignals{SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
 
 std::atomic<int> received_stop_signal{0};
+std::atomic<int> status_on_stop{0};  // none if the run is to save its work first
+std::atomic<bool> announces_stop{false};
+std::atomic<const std::string*> deadline_message{nullptr};
 std::atomic<bool> budget_spent{false};
 std::atomic<int> guarded_journal{-1};
 std::atomic<const std::string*> guarded_lens{nullptr};
@@ -38,7 +41,25 @@ bool record_crash(std::string_view what) {
   return true;
 }
 
-void on_stop_signal(int number) { received_stop_signal = number; }
+void exit_if_stopped() {
+  if (status_on_stop == 0 || stop_signal() == nullptr) return;
+  for (const char* part : {"lenslag: stopped by ", stop_signal(), " before any lens was begun\n"}) {
+    if (announces_stop) write_from_handler(STDERR_FILENO, part);
+  }
+  ::_exit(status_on_stop);
+}
+
+void on_stop_signal(int number) {
+  received_stop_signal = number;
+  exit_if_stopped();
+}
+
+void on_deadline(int) {
+  const std::string* message = deadline_message;
+  if (message == nullptr) return;
+  write_from_handler(STDERR_FILENO, *message);
+  ::_exit(1);
+}
 
 void on_budget_timer(int) {
   if (budget_spent.exchange(true) && record_crash("hung in lens ")) ::_exit(1);
@@ -76,9 +97,9 @@ timeval to_timeval(double seconds) {
   return {static_cast<time_t>(seconds), static_cast<suseconds_t>(1e6 * std::fmod(seconds, 1))};
 }
 
-void set_budget_timer(double first, double again) {
+void set_timer(int kind, double first, double again) {
   const itimerval timer{to_timeval(again), to_timeval(first)};
-  ::setitimer(ITIMER_VIRTUAL, &timer, nullptr);
+  ::setitimer(kind, &timer, nullptr);
 }
 
 }  // namespace
@@ -95,6 +116,25 @@ const char* stop_signal() {
   return number == SIGUSR1 ? "SIGUSR1" : number == SIGTERM ? "SIGTERM" : "SIGINT";
 }
 
+ExitOnStop::ExitOnStop(int status, bool says_so) {
+  announces_stop = says_so;
+  status_on_stop = status;
+  exit_if_stopped();
+}
+
+ExitOnStop::~ExitOnStop() { status_on_stop = 0; }
+
+Deadline::Deadline(double seconds, std::string message) : message_(std::move(message)) {
+  deadline_message = &message_;
+  handle_signal(SIGALRM, on_deadline, 0, nullptr);
+  set_timer(ITIMER_REAL, seconds, 0);
+}
+
+Deadline::~Deadline() {
+  set_timer(ITIMER_REAL, 0, 0);
+  deadline_message = nullptr;
+}
+
 TaskGuard::TaskGuard(double budget_seconds, int journal_descriptor, const std::string& crash_record,
                      const std::string& lens) {
   [[maybe_unused]] static const bool installed = install_guard_handlers();
@@ -102,11 +142,11 @@ TaskGuard::TaskGuard(double budget_seconds, int journal_descriptor, const std::s
   guarded_lens = &lens;
   guarded_record = &crash_record;
   budget_spent = false;
-  set_budget_timer(budget_seconds, budget_seconds + kHangGraceSeconds);
+  set_timer(ITIMER_VIRTUAL, budget_seconds, budget_seconds + kHangGraceSeconds);
 }
 
 TaskGuard::~TaskGuard() {
-  set_budget_timer(0, 0);
+  set_timer(ITIMER_VIRTUAL, 0, 0);
   guarded_record = nullptr;
   budget_spent = false;
 }

@@ -4,7 +4,9 @@
 #include <algorithm>
 
 #include "config/options/read.h"
+#include "engine/run/detail.h"
 #include "engine/run/signals.h"
+#include "engine/run/stale.h"
 #include "io/journal/bytes.h"
 #include "kernels/support/interrupt.h"
 
@@ -59,8 +61,14 @@ void Worker::own(const Assignment& assignment) {
   const Stopwatch elapsed;
   LensResult lens;
   if (const auto reusable = prepare(assignment, lens)) {
+    Location location = reusable->location;
+    if (reusable->stale) {
+      lens = saved_.lens(location);
+      unmark_stale(lens);
+      location = save_lens(lens);
+    }
     reports_.push_back(
-        {assignment.index, reusable->location, true, elapsed.seconds(), reusable->failure, {}});
+        {assignment.index, location, true, elapsed.seconds(), reusable->failure, {}});
     return;
   }
   if (lens.fits.empty()) {
@@ -71,14 +79,20 @@ void Worker::own(const Assignment& assignment) {
     fit();
     lens = job.result();
   }
-  const std::uint64_t offset = append({RecordKind::lens, lens.lens.name, 0, 0, 0, to_record(lens)});
+  std::optional<LensResult> kept;
+  if (setup_.job.failed_update == FailedUpdate::keep) {
+    kept = result_to_keep(lens, assignment.saved, saved_);
+  }
+  if (!kept) reduce_detail(lens, Settings(lens.options).get<RunOptions>().detail);
+  const Location location = save_lens(kept ? *kept : lens);
   job_.reset();
-  reports_.push_back({assignment.index,
-                      {setup_.journal, true, offset},
-                      false,
-                      elapsed.seconds(),
-                      failure_of(lens),
-                      lens.notices});
+  reports_.push_back({assignment.index, location, false, elapsed.seconds(),
+                      kept ? stale_cause(*kept) : failure_of(lens), lens.notices,
+                      lens.lens.images.empty(), kept.has_value()});
+}
+
+Location Worker::save_lens(const LensResult& lens) {
+  return {setup_.journal, true, append(lens_record(lens))};
 }
 
 // Reads the lens. It comes back with no fits if it is to be fitted.

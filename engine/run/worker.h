@@ -14,6 +14,7 @@
 #include "engine/run/dispatcher.h"
 #include "engine/run/lens_setup.h"
 #include "engine/run/stopwatch.h"
+#include "io/journal/journal_folder.h"
 
 namespace lenslag {
 
@@ -24,6 +25,7 @@ struct WorkerSetup {
   std::vector<std::string> paths;  // of saved work, and then of each rank's new journal
   std::uint32_t journal = 0;       // this rank's, among the paths
   Stopwatch since_start;
+  const JournalLock* lock = nullptr;  // rank 0's
 };
 
 class Worker {
@@ -47,6 +49,7 @@ class Worker {
   void take_work();
   void own(const Assignment& assignment);
   std::optional<ReusableResult> prepare(const Assignment& assignment, LensResult& lens);
+  Location save_lens(const LensResult& lens);
   void fit();
   void help(int owner);
   TaskOutcome run_task(const StageWork& work, std::uint64_t task);

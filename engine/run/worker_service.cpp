@@ -95,6 +95,7 @@ void Worker::keep_time() {
     cluster_.send(0, Tag::status, encode(status));
   }
   if (dispatcher_ == nullptr) return;
+  if (setup_.lock != nullptr) setup_.lock->check();
   dispatcher_->progress().update();
   const std::optional<double>& limit = setup_.job.time_limit;
   if (limit && setup_.since_start.seconds() >= *limit) stop("the time limit");

@@ -4,15 +4,16 @@
 #include <string>
 #include <vector>
 
+#include "config/options/run.h"
 #include "engine/run/cluster.h"
 #include "io/journal/saved_work.h"
 
 namespace lenslag {
 
-// Collective. `paths` and `file` are the same on every rank; `info` and `lenses` are read on rank 0
-// alone. With `parallel`, each rank writes a share.
+// Collective. `paths`, `file` and `job` are the same on every rank; `info` and `lenses` are read on
+// rank 0 alone. Any failure on any rank either throws on all ranks or ends the job.
 void write_results(Cluster& cluster, const std::string& file, const RunInfo& info,
                    const std::vector<std::string>& paths, const std::vector<Location>& lenses,
-                   bool parallel);
+                   const JobOptions& job);
 
 }  // namespace lenslag

@@ -13,6 +13,8 @@
 #include <set>
 #include <stdexcept>
 
+#include "io/journal/file.h"
+
 namespace lenslag {
 namespace {
 
@@ -59,11 +61,12 @@ std::vector<std::string> distinct_safe_names(std::span<const std::string> names)
 }
 
 void write_whole_file(const std::filesystem::path& path, std::string_view content) {
-  const auto temporary = path.parent_path() / fmt::format(".lenslag-{}.part", getpid());
+  const std::filesystem::path target = follow_links(path);
+  const auto temporary = target.parent_path() / fmt::format(".lenslag-{}.part", getpid());
   std::ofstream file(temporary, std::ios::binary);
   file << content;
   file.close();
-  if (!file || std::rename(temporary.c_str(), path.c_str()) != 0) {
+  if (!file || std::rename(temporary.c_str(), target.c_str()) != 0) {
     const std::string cause = std::strerror(errno);
     std::remove(temporary.c_str());
     throw std::runtime_error(fmt::format("cannot write {}: {}", path.string(), cause));

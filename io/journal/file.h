@@ -17,6 +17,8 @@ class File {
 
   int descriptor() const { return descriptor_; }
   void write(std::string_view bytes) const;
+  // Throws if the file ends first.
+  std::string read(std::uint64_t offset, std::size_t size) const;
   void sync() const;
   // Claims the blocks of the whole file where the file system can, so that a full disk shows here.
   void reserve() const;
@@ -28,10 +30,14 @@ class File {
   int descriptor_;
 };
 
+// The file that writing to `path` would reach, which need not exist: `path` unless it is a link.
+std::string follow_links(const std::string& path);
+
 // Makes a new or renamed entry of the folder that holds `path` survive a power cut.
 void sync_parent_folder(const std::string& path);
 
-// Puts a finished file in place, whole or not at all.
+// Puts a finished file in place, whole or not at all. It keeps a link to the file that it replaces,
+// and that file's permissions. `temporary` must be on the file system of follow_links(path).
 void publish_file(const std::string& temporary, const std::string& path);
 
 }  // namespace lenslag

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <zlib.h>
 
+#include <cerrno>
 #include <istream>
 
 #include "io/journal/bytes.h"
@@ -34,12 +35,21 @@ std::uint32_t crc_of(const RecordHeader& header) {
 
 std::uint64_t stream_size(std::istream& in) {
   in.clear();
-  return std::max<std::streamoff>(0, in.seekg(0, std::ios::end).tellg());
+  const std::streamoff size = in.seekg(0, std::ios::end).tellg();
+  if (size < 0) throw std::runtime_error(std::strerror(errno));
+  return size;
+}
+
+// A disk that will not read is not damage: what it holds may be whole, and must not be given up.
+bool read_next(std::istream& in, void* data, std::size_t size) {
+  if (in.read(static_cast<char*>(data), size).bad()) throw std::runtime_error(std::strerror(errno));
+  return !in.fail();
 }
 
 bool read_at(std::istream& in, std::uint64_t offset, void* data, std::size_t size) {
   in.clear();
-  return !in.seekg(offset).read(static_cast<char*>(data), size).fail();
+  if (!in.seekg(offset)) throw std::runtime_error(std::strerror(errno));
+  return read_next(in, data, size);
 }
 
 // The record at `offset`, which then moves past it.
@@ -56,7 +66,7 @@ std::optional<JournalRecord> next_record(std::istream& in, std::uint64_t& offset
   }
   if (header.length > size - offset - sizeof header) return std::nullopt;
   std::string payload(header.length, '\0');
-  if (!in.read(payload.data(), payload.size()) ||
+  if (!read_next(in, payload.data(), payload.size()) ||
       header.payload_crc != crc_of(payload.data(), payload.size())) {
     return std::nullopt;
   }

@@ -32,6 +32,10 @@ JournalRecord run_record(const RunInfo& info, bool extends_output, std::size_t l
   return record;
 }
 
+JournalRecord lens_record(const LensResult& lens) {
+  return {RecordKind::lens, lens.lens.name, 0, 0, 0, to_record(lens)};
+}
+
 JournalIndex index_journal(const std::string& path) {
   std::ifstream in = open_journal(path);
   JournalIndex index;

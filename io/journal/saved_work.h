@@ -34,6 +34,8 @@ struct SavedLens {
 // there is part of the run, or is to be replaced.
 JournalRecord run_record(const RunInfo& info, bool extends_output, std::size_t lenses);
 
+JournalRecord lens_record(const LensResult& lens);
+
 // What one journal holds, without the results themselves.
 struct JournalIndex {
   struct Entry {

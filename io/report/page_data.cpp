@@ -220,25 +220,29 @@ Json pair_json(const Lens& lens, const MethodResult& result, const PairResult& p
 }  // namespace
 
 std::string survey_json(const SurveyPage& survey) {
+  // Rows share their few kinds of pair, method, status and flags.
+  std::map<Json, std::size_t> kind_numbers;
+  Json kinds = Json::array();
   Json rows = Json::array();
   for (const PairRow& row : survey.rows) {
-    rows.push_back({{"index", row.lens_index},
-                    {"image1", row.image1},
+    const Json kind{{"image1", row.image1},
                     {"image2", row.image2},
                     {"method", row.method},
-                    {"delay", row.delay.mean},
-                    {"sd", row.delay.sd},
-                    {"q16", row.delay.q16},
-                    {"q50", row.delay.q50},
-                    {"q84", row.delay.q84},
                     {"status", row.method.empty() ? "" : status_name(row.status)},
-                    {"flags", row.flags}});
+                    {"flags", row.flags}};
+    const auto [known, is_new] = kind_numbers.try_emplace(kind, kinds.size());
+    if (is_new) kinds.push_back(kind);
+    const Estimate& delay = row.delay;
+    rows.push_back(
+        {row.lens_index, known->second, delay.mean, delay.sd, delay.q16, delay.q50, delay.q84});
   }
   return script_safe_dump({{"title", survey.title},
                            {"version", survey.run.program_version},
                            {"options", survey.run.options},
                            {"folder", survey.folder},
                            {"lenses", survey.lenses},
+                           {"pages", survey.pages},
+                           {"kinds", std::move(kinds)},
                            {"rows", std::move(rows)}});
 }
 

@@ -16,7 +16,8 @@ struct SurveyPage {
   std::vector<std::string> lenses;
   // `lens_index` counts the lenses above. A lens with no pair has one row with no method.
   std::vector<PairRow> rows;
-  std::string folder;  // of the lenses' data; empty if they are in the page
+  std::vector<std::size_t> pages;  // the lenses that have one
+  std::string folder;              // of the lenses' data; empty if they are in the page
 };
 
 std::string survey_json(const SurveyPage& survey);

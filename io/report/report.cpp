@@ -1,8 +1,13 @@
 #include "io/report/report.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
 
 #include "io/export/output_files.h"
+#include "io/journal/file.h"
 #include "io/report/page_data.h"
 #include "report_sources.h"
 
@@ -33,11 +38,13 @@ void remove_lens_data(const std::filesystem::path& folder) {
     const bool numbered = stem.find_first_not_of("0123456789") == std::string::npos;
     if (numbered && entry.path().extension() == ".js") std::filesystem::remove(entry.path());
   }
-  if (std::filesystem::is_empty(folder)) std::filesystem::remove(folder);
+  if (std::filesystem::is_empty(folder) && !std::filesystem::is_symlink(folder)) {
+    std::filesystem::remove(folder);
+  }
 }
 
 SurveyPage survey_page(const ResultsFile& results, const ReportRequest& request) {
-  SurveyPage survey{request.title, results.info(), {}, {}, {}};
+  SurveyPage survey{request.title, results.info(), {}, {}, {}, {}};
   if (!request.single_file) survey.folder = lens_data_folder(request.page).filename();
   std::vector<std::vector<PairRow>> rows_by_lens(results.lens_names().size());
   for (PairRow& row : results.pair_rows())
@@ -60,16 +67,37 @@ std::filesystem::path lens_data_folder(const std::filesystem::path& page) {
   return page.parent_path() / (page.stem().string() + "_files");
 }
 
+std::vector<std::size_t> best_measured(const ResultsFile& results, std::vector<std::size_t> lenses,
+                                       std::size_t count) {
+  if (lenses.size() <= count) return lenses;
+  std::vector<double> precision(results.lens_names().size(), HUGE_VAL);
+  for (const PairRow& row : results.pair_rows()) {
+    if (row.status != Status::accepted) continue;
+    double& best = precision[row.lens_index];
+    best = std::fmin(best, row.delay.sd / std::abs(row.delay.mean));
+  }
+  std::ranges::stable_sort(lenses, {}, [&](std::size_t lens) { return precision[lens]; });
+  lenses.resize(count);
+  std::ranges::sort(lenses);
+  return lenses;
+}
+
 void write_report(const ResultsFile& results, const ReportRequest& request) {
-  std::string data = data_element("survey-data", survey_json(survey_page(results, request)));
+  SurveyPage survey = survey_page(results, request);
+  std::string data;
   const std::filesystem::path folder = lens_data_folder(request.page);
   // An old page must not be left to show new lenses' data under old names.
-  std::filesystem::remove(request.page);
+  std::filesystem::remove(follow_links(request.page));
   remove_lens_data(folder);
   if (!request.single_file) std::filesystem::create_directory(folder);
 
   for (std::size_t i = 0; i < request.lenses.size(); ++i) {
-    const std::string json = lens_json(results.load(request.lenses[i]));
+    if (!std::ranges::binary_search(request.pages, request.lenses[i])) continue;
+    const LensResult result = results.load(request.lenses[i]);
+    // With run.detail=summary there is nothing to draw.
+    if (result.lens.curves.empty() && !result.lens.images.empty()) continue;
+    survey.pages.push_back(i);
+    const std::string json = lens_json(result);
     if (request.single_file) {
       data += data_element(fmt::format("lens-{}", i), json);
     } else {
@@ -77,7 +105,8 @@ void write_report(const ResultsFile& results, const ReportRequest& request) {
                        "document.currentScript.lens = " + json + ";\n");
     }
   }
-  write_whole_file(request.page, assemble_page(data));
+  write_whole_file(request.page,
+                   assemble_page(data_element("survey-data", survey_json(survey)) + data));
 }
 
 }  // namespace lenslag

@@ -8,7 +8,7 @@
 namespace lenslag {
 namespace {
 
-constexpr std::size_t kWindowBytes = 8192;
+constexpr std::size_t kWindowBytes = 32768;
 
 template <class Number>
 std::vector<Number> numbers_in(std::string_view bytes) {
@@ -63,17 +63,16 @@ std::vector<std::int64_t> ColumnReader::integers(RowRange rows) {
 }
 
 std::vector<std::string> ColumnReader::texts(RowRange rows) {
+  read(rows);
   std::vector<std::string> texts;
-  for (std::string_view rest = read(rows); !rest.empty(); rest.remove_prefix(row_bytes_)) {
-    const std::string_view padded = rest.substr(0, row_bytes_);
-    texts.emplace_back(padded.substr(0, padded.find_last_not_of('\0') + 1));
-  }
+  texts.reserve(rows.end - rows.first);
+  for (std::uint64_t row = rows.first; row < rows.end; ++row) texts.push_back(text(row));
   return texts;
 }
 
-RowRange ColumnReader::range(std::uint64_t row) {
-  const std::vector<std::int64_t> ends = integers({row, row + 1});
-  return {static_cast<std::uint64_t>(ends.at(0)), static_cast<std::uint64_t>(ends.at(1))};
+std::string ColumnReader::text(std::uint64_t row) {
+  const std::string_view padded = read({row, row + 1});
+  return std::string(padded.substr(0, padded.find_last_not_of('\0') + 1));
 }
 
 }  // namespace lenslag

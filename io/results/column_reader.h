@@ -1,6 +1,8 @@
 // Reads one column of the results file through a window, since HDF5 is slow at small reads.
 #pragma once
 
+#include <array>
+#include <bit>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -25,13 +27,20 @@ class ColumnReader {
   std::vector<std::int64_t> integers(RowRange rows);
   std::vector<std::string> texts(RowRange rows);
 
-  double real(std::uint64_t row) { return reals({row, row + 1})[0]; }
-  std::int64_t integer(std::uint64_t row) { return integers({row, row + 1})[0]; }
-  std::string text(std::uint64_t row) { return texts({row, row + 1})[0]; }
-  RowRange range(std::uint64_t row);
+  double real(std::uint64_t row) { return one<double>(row); }
+  std::int64_t integer(std::uint64_t row) { return one<std::int64_t>(row); }
+  std::string text(std::uint64_t row);
+  RowRange range(std::uint64_t row) { return one<RowRange>(row); }
 
  private:
   std::string_view read(RowRange rows);
+
+  template <class Value>
+  Value one(std::uint64_t row) {
+    std::array<char, sizeof(Value)> bytes{};
+    read({row, row + 1}).copy(bytes.data(), bytes.size());
+    return std::bit_cast<Value>(bytes);
+  }
 
   std::string path_;
   Hdf5Handle dataset_;

@@ -39,6 +39,14 @@ Hdf5Handle hdf5_file_access() {
   return access;
 }
 
+bool may_be_hdf5(const std::string& path) {
+#if H5_VERSION_GE(1, 12, 0)
+  return H5Fis_accessible(path.c_str(), hdf5_file_access()) != 0;
+#else
+  return H5Fis_hdf5(path.c_str()) != 0;
+#endif
+}
+
 Hdf5Handle hdf5_text_type(std::size_t width) {
   Hdf5Handle type(H5Tcopy(H5T_C_S1));
   check_hdf5(H5Tset_size(type, width > 0 ? width : 1));

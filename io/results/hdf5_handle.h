@@ -40,6 +40,9 @@ class Hdf5Handle {
 // Without HDF5's own locking, which fails on some Lustre and NFS mounts.
 Hdf5Handle hdf5_file_access();
 
+// False only if the file could be read and has no HDF5 signature.
+bool may_be_hdf5(const std::string& path);
+
 // UTF-8 of a fixed width, since parallel HDF5 has no variable-length types.
 Hdf5Handle hdf5_text_type(std::size_t width);
 

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
+#include <stdexcept>
 
 namespace lenslag {
 
@@ -13,39 +15,56 @@ const std::vector<ColumnLayout>& results_layout() {
                          std::initializer_list<const char*> names) {
       for (const char* name : names) all.push_back({table + "/" + name, type});
     };
+    const auto add_long = [&](const std::string& table, ColumnType type,
+                              std::initializer_list<const char*> names) {
+      for (const char* name : names) all.push_back({table + "/" + name, type, true});
+    };
     using enum ColumnType;
     add("lenses", text, {"name", "unit"});
     add("lenses", checksum, {"checksum"});
     add("lenses", range,
         {"images", "bands", "telescopes", "files", "notices", "options", "points", "fits"});
-    add("lists", text, {"images", "bands", "telescopes", "files", "notices", "options"});
-    add("points", real, {"time", "value", "error"});
-    add("points", small_integer, {"image", "band", "telescope"});
+    add("lists", text, {"images", "bands", "telescopes"});
+    add_long("lists", text, {"files", "notices", "options"});
+    add_long("points", real, {"time", "value", "error"});
+    add_long("points", small_integer, {"image", "band", "telescope"});
     add("fits", integer, {"lens_index"});
-    add("fits", text, {"method", "error"});
+    add("fits", text, {"method"});
+    add_long("fits", text, {"error"});
     add("fits", range, {"pairs", "models"});
     add("pairs", integer, {"lens_index"});
-    add("pairs", text, {"lens", "image1", "image2", "method", "status", "flags"});
+    add("pairs", text, {"lens", "image1", "image2", "method", "status"});
+    add_long("pairs", text, {"flags"});
     add("pairs", small_integer, {"image1_index", "image2_index"});
     add("pairs", real, {"delay", "sd", "q025", "q16", "q50", "q84", "q975", "peak"});
     add("pairs", range, {"modes", "grid"});
     add("modes", real, {"delay", "mean", "sd", "weight", "log_density", "overlap"});
     add("modes", small_integer, {"margin"});
-    add("grid", real, {"delay", "log_density"});
+    add_long("grid", real, {"delay", "log_density"});
     add("models", range, {"images", "parameters", "arrays"});
     add("lists", small_integer, {"model_images"});
-    add("parameters", text, {"name"});
+    add_long("parameters", text, {"name"});
     add("parameters", real,
         {"mean", "sd", "q025", "q16", "q50", "q84", "q975", "rhat", "ess_bulk", "ess_tail"});
-    add("arrays", text, {"name"});
+    add_long("arrays", text, {"name"});
     add("arrays", small_integer, {"is_text"});
     add("arrays", range, {"shape", "values", "texts"});
     add("lists", integer, {"array_shapes"});
-    add("lists", real, {"array_values"});
-    add("lists", text, {"array_texts"});
+    add_long("lists", real, {"array_values"});
+    add_long("lists", text, {"array_texts"});
+    const std::size_t first_added = all.size();
+    add("lenses", small_integer, {"difference_fluxes"});
+    add("lenses", range, {"covariates", "covariate_values"});
+    add("lists", text, {"covariates"});
+    add_long("lists", real, {"covariate_values"});
+    for (std::size_t i = first_added; i < all.size(); ++i) all[i].first_format = 2;
     return all;
   }();
   return layout;
+}
+
+std::size_t row_bytes(ColumnType type) {
+  return type == ColumnType::range ? 16 : type == ColumnType::small_integer ? 4 : 8;
 }
 
 void extend(Extents& extents, const Extents& more) {
@@ -56,9 +75,11 @@ void extend(Extents& extents, const Extents& more) {
 }
 
 ColumnBuffer::ColumnBuffer(const Extents& before) {
-  for (const auto& [path, type] : results_layout()) {
-    columns_[path].type = type;
-    if (before.contains(path)) columns_[path].extent = before.at(path);
+  for (const ColumnLayout& layout : results_layout()) {
+    Column& added = columns_[layout.path];
+    added.type = layout.type;
+    added.compressed = layout.compressed;
+    if (before.contains(layout.path)) added.extent = before.at(layout.path);
   }
 }
 
@@ -108,6 +129,13 @@ void ColumnBuffer::add_points(const Lens& lens) {
     integer("points/image", curve.image, curve.size());
     integer("points/band", curve.band, curve.size());
     integers("points/telescope", curve.telescope);
+  }
+  integer("lenses/difference_fluxes", lens.difference_fluxes ? 1 : 0);
+  text_list("lenses/covariates", "lists/covariates", lens.covariates);
+  range("lenses/covariate_values", "lists/covariate_values",
+        lens.covariates.size() * lens.point_count());
+  for (std::size_t k = 0; k < lens.covariates.size(); ++k) {
+    for (const Curve& curve : lens.curves) reals("lists/covariate_values", curve.covariates.at(k));
   }
 }
 
@@ -174,8 +202,7 @@ void ColumnBuffer::add_array(const std::string& name, const Array& array,
 
 void ColumnBuffer::clear() {
   for (auto& entry : columns_) {
-    entry.second.reals.clear();
-    entry.second.integers.clear();
+    entry.second.numbers.clear();
     entry.second.texts.clear();
   }
   bytes_ = 0;
@@ -197,25 +224,34 @@ std::int64_t ColumnBuffer::rows(std::string_view path) {
   return static_cast<std::int64_t>(column(path).extent.rows);
 }
 
-void ColumnBuffer::real(std::string_view path, double value) { reals(path, {value}); }
-
-void ColumnBuffer::reals(std::string_view path, const std::vector<double>& values) {
-  Column& to = column(path);
-  to.reals.insert(to.reals.end(), values.begin(), values.end());
-  to.extent.rows += values.size();
-  bytes_ += sizeof(double) * values.size();
+void ColumnBuffer::append(Column& to, const void* data, std::size_t count) {
+  if (count == 0) return;
+  to.numbers.append(static_cast<const char*>(data), count * row_bytes(to.type));
+  to.extent.rows += count;
+  bytes_ += count * row_bytes(to.type);
 }
 
+void ColumnBuffer::real(std::string_view path, double value) { append(column(path), &value, 1); }
+
+void ColumnBuffer::reals(std::string_view path, std::span<const double> values) {
+  append(column(path), values.data(), values.size());
+}
+
+// The low bytes come first, so a small integer is the start of a large one.
+static_assert(std::endian::native == std::endian::little);
+
 void ColumnBuffer::integer(std::string_view path, std::int64_t value, std::size_t times) {
-  integers(path, std::vector<std::int64_t>(times, value));
+  Column& to = column(path);
+  for (std::size_t i = 0; i < times; ++i) append(to, &value, 1);
 }
 
 template <class Integer>
 void ColumnBuffer::integers(std::string_view path, const std::vector<Integer>& values) {
   Column& to = column(path);
-  to.integers.insert(to.integers.end(), values.begin(), values.end());
-  to.extent.rows += to.type == ColumnType::range ? values.size() / 2 : values.size();
-  bytes_ += sizeof(std::int64_t) * values.size();
+  for (const Integer value : values) {
+    const auto wide = static_cast<std::int64_t>(value);
+    append(to, &wide, 1);
+  }
 }
 
 void ColumnBuffer::text(std::string_view path, std::string_view value) {
@@ -228,7 +264,8 @@ void ColumnBuffer::text(std::string_view path, std::string_view value) {
 
 void ColumnBuffer::range(std::string_view path, std::string_view target, std::size_t count) {
   const std::int64_t first = rows(target);
-  integers(path, std::vector<std::int64_t>{first, first + static_cast<std::int64_t>(count)});
+  const std::array ends{first, first + static_cast<std::int64_t>(count)};
+  append(column(path), ends.data(), 1);
 }
 
 void ColumnBuffer::text_list(std::string_view path, std::string_view target,

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <span>
 #include <string>
 #include <string_view>
 #include <tuple>
@@ -14,7 +15,7 @@
 
 namespace lenslag {
 
-inline constexpr int kResultsFormat = 1;
+inline constexpr int kResultsFormat = 2;
 
 // A range is two integers: the first row of another table, and the row after the last.
 enum class ColumnType { real, integer, small_integer, checksum, range, text };
@@ -22,9 +23,14 @@ enum class ColumnType { real, integer, small_integer, checksum, range, text };
 struct ColumnLayout {
   std::string path;  // "table/column"
   ColumnType type;
+  bool compressed = false;  // long or wide columns are; all ranks write the rest, the tables
+  int first_format = 1;
 };
 
 const std::vector<ColumnLayout>& results_layout();
+
+// The bytes of one row in the file. Not for texts, whose width depends on the longest.
+std::size_t row_bytes(ColumnType type);
 
 // The columns of an Estimate, whose mean is called "delay" in the table of pairs.
 inline constexpr std::array<std::pair<const char*, double Estimate::*>, 6> kSpreadColumns{
@@ -52,9 +58,9 @@ class ColumnBuffer {
  public:
   struct Column {
     ColumnType type = ColumnType::real;
+    bool compressed = false;
     ColumnExtent extent;  // up to the end of the buffer
-    std::vector<double> reals;
-    std::vector<std::int64_t> integers;
+    std::string numbers;  // as the file stores them
     std::vector<std::string> texts;
   };
 
@@ -73,7 +79,8 @@ class ColumnBuffer {
   Column& column(std::string_view path);
   std::int64_t rows(std::string_view path);
   void real(std::string_view path, double value);
-  void reals(std::string_view path, const std::vector<double>& values);
+  void reals(std::string_view path, std::span<const double> values);
+  void append(Column& to, const void* data, std::size_t count);
   void integer(std::string_view path, std::int64_t value, std::size_t times = 1);
   void text(std::string_view path, std::string_view value);
   // The next `count` rows of the column `target`.

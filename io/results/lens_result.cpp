@@ -1,6 +1,7 @@
 #include "io/results/lens_result.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <sstream>

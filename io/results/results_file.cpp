@@ -23,7 +23,7 @@ std::string read_root_text(hid_t file, const char* name) {
   return text;
 }
 
-void check_results_format(hid_t file) {
+int checked_results_format(hid_t file) {
   if (H5Aexists(file, "format_version") <= 0 || H5Aexists(file, "format") <= 0 ||
       read_root_text(file, "format") != "lenslag results") {
     throw std::runtime_error("it is not a lenslag results file");
@@ -37,6 +37,7 @@ void check_results_format(hid_t file) {
     throw std::runtime_error(fmt::format("it has format {}, and this lenslag reads up to format {}",
                                          format, kResultsFormat));
   }
+  return format;
 }
 
 OptionValues parse_assignments(const std::vector<std::string>& assignments) {
@@ -78,6 +79,7 @@ struct ResultsFile::Reader {
   std::string path;
   Hdf5Handle file;
   std::map<std::string, ColumnReader, std::less<>> columns;
+  int format = 0;
   RunInfo info;
   std::vector<std::string> names;
 
@@ -89,11 +91,11 @@ struct ResultsFile::Reader {
     }
     if (!std::filesystem::is_regular_file(path)) throw std::runtime_error("it is not a file");
     const Hdf5Handle access = hdf5_file_access();
-    if (H5Fis_hdf5(path.c_str()) == 0) throw std::runtime_error("it is not an HDF5 file");
+    if (!may_be_hdf5(path)) throw std::runtime_error("it is not an HDF5 file");
     file = Hdf5Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
-    check_results_format(file);
+    format = checked_results_format(file);
     for (const ColumnLayout& column : results_layout()) {
-      columns.try_emplace(column.path, file, column);
+      if (column.first_format <= format) columns.try_emplace(column.path, file, column);
     }
     info = {read_root_text(file, "program_version"),
             read_root_text(file, "simd_target"),
@@ -202,6 +204,20 @@ struct ResultsFile::Reader {
     }
   }
 
+  void read_covariates(RowRange rows, Lens& lens) {
+    const std::vector<double> values = at("lists/covariate_values").reals(rows);
+    if (values.size() != lens.covariates.size() * lens.point_count()) {
+      throw std::runtime_error("the covariates of " + lens.name + " do not match its points");
+    }
+    auto next = values.begin();
+    for (std::size_t k = 0; k < lens.covariates.size(); ++k) {
+      for (Curve& curve : lens.curves) {
+        curve.covariates.emplace_back(next, next + std::ssize(curve.time));
+        next += std::ssize(curve.time);
+      }
+    }
+  }
+
   LensResult load(std::uint64_t row, bool arrays) {
     LensResult result{{at("lenses/name").text(row),
                        at("lenses/unit").text(row) == "flux" ? Unit::flux : Unit::magnitude,
@@ -215,6 +231,11 @@ struct ResultsFile::Reader {
                       lens_list("notices", row),
                       {}};
     if (arrays) read_curves(at("lenses/points").range(row), result.lens);
+    if (format >= 2) {
+      result.lens.difference_fluxes = at("lenses/difference_fluxes").integer(row) != 0;
+      result.lens.covariates = lens_list("covariates", row);
+      if (arrays) read_covariates(at("lenses/covariate_values").range(row), result.lens);
+    }
     for (auto [i, end] = at("lenses/fits").range(row); i < end; ++i) {
       MethodFit fit{at("fits/method").text(i), at("fits/error").text(i), {}};
       for (auto [p, pairs_end] = at("fits/pairs").range(i); p < pairs_end; ++p) {

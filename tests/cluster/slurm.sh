@@ -30,7 +30,8 @@ options=(--method profile --delay-range -100:100 --step 0.5)
 sbatch --ntasks 2 "$root/jobs/survey.sbatch" survey -o srun.h5 "${options[@]}"
 LENSLAG_LAUNCHER="mpirun --bind-to none" \
   sbatch --ntasks 2 "$root/jobs/survey.sbatch" survey -o mpirun.h5 "${options[@]}"
-array=$(sbatch --parsable --array 1-3 "$root/jobs/shard.sbatch" parts/s survey "${options[@]}")
+cp "$root/jobs/shard.sbatch" my-array.sh
+array=$(sbatch --parsable --array 1-3 my-array.sh parts/s survey "${options[@]}")
 sbatch --dependency "afterany:$array" --wrap "'$LENSLAG' merge parts/s-*.h5 -o merged.h5"
 await_queue
 for output in srun mpirun merged; do
@@ -38,6 +39,23 @@ for output in srun mpirun merged; do
 done
 (($(grep -l "on 2 ranks" ./*.out | wc -l) == 2)) || fail "the launchers did not make one MPI job"
 echo "ok: srun, mpirun and merged shards equal a single run"
+
+# A task's script may start one run for all tasks, one for each task, or one in a single task.
+in_step() {
+  timeout 100 srun --ntasks 2 --mpi="$1" bash -c "$2; exit" "$LENSLAG" run survey "${options[@]}" 2>&1
+}
+# shellcheck disable=SC2016  # for the tasks' shells to expand
+{
+  [[ $(in_step pmix '"$0" "$@" -o wrapped.h5') == *"on 2 ranks"* ]] || fail "a wrapper lost MPI"
+  in_step none '"$0" "$@" -o "none$SLURM_PROCID.h5"'
+  in_step pmix 'exec "$0" "$@" -o "own$SLURM_PROCID.h5"'
+  in_step pmix '((SLURM_PROCID > 0)) || "$0" "$@" -o single.h5'
+}
+for output in wrapped none0 none1 own0 own1 single; do
+  cmp alone.h5 $output.h5 || fail "$output.h5 differs from a single run"
+done
+! compgen -G '*.step-*' || fail "a roll call was left behind"
+echo "ok: runs inside a step of two tasks join or stay alone as their outputs say"
 
 # SLURM looks at time limits every 30 s. In its first start the job's ranks run for only a moment
 # in each second, so that on any machine it has begun, and not finished, when the signal comes.

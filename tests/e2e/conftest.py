@@ -1,6 +1,7 @@
 """Fixtures that run the built program as a user would."""
 
 import csv
+import functools
 import io
 import os
 import subprocess
@@ -18,11 +19,17 @@ class Program:
         self.path = Path(os.environ.get("LENSLAG", ROOT / "build/lenslag")).resolve()
         self.folder = folder
 
+    @staticmethod
+    @functools.cache
+    def under_open_mpi():
+        return b"HYDRA" not in subprocess.run(["mpirun", "--version"], capture_output=True).stdout
+
     def command(self, *arguments, ranks=None):
         launcher = []
         if ranks is not None:
-            launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"]
-            launcher += ["-n", str(ranks)]
+            launcher = ["mpirun", "-n", str(ranks)]
+            if self.under_open_mpi():
+                launcher += ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none"]
         return [*launcher, str(self.path), *map(str, arguments)]
 
     def __call__(self, *arguments, ranks=None, status=0):

@@ -201,6 +201,24 @@ def test_a_large_survey_is_paged_and_loads_a_lens_on_demand(browser, lenslag):
     assert [path.name for path in data.iterdir()] == ["notes.txt"]
 
 
+def test_lens_pages_are_written_for_a_selection(browser, survey):
+    doubles = [f"mocks/mock_000{number}.csv" for number in (1, 2, 3)]
+    survey("run", *doubles, "-o", "three.h5", *QUICK_PROFILE, "--step", 0.2)
+    accepted = [row for row in survey.summary("three.h5") if row["status"] == "accepted"]
+    best = min(accepted, key=lambda row: float(row["sd"]) / abs(float(row["delay"])))["lens"]
+    for arguments, lens in ((["--max-pages", 1], best), (["--pages", "*3"], "mock_0003")):
+        survey("report", "three.h5", "-o", "few.html", "--force", *arguments)
+        browser.open(survey.folder / "few.html")
+        assert len(set(browser.column("survey", 1))) == 3
+        assert set(browser.texts("[data-table=survey] a")) == {lens}
+        assert "1 of 3 lenses have a page" in browser.one("#missing-pages").text
+    browser.choose("pages", "with a page")
+    assert browser.column("survey", 1) == ["mock_0003"]
+    browser.open_lens()
+    assert browser.figures() >= FIT
+    assert browser.all("[rel=next]") == []
+
+
 def test_mistakes_are_named(survey):
     assert "--force" in survey("report", "survey.h5", status=2).stderr
     assert "mock_0001" in survey("report", "survey.h5", "--lens", "mok_0001", status=2).stderr

@@ -38,8 +38,12 @@ def start(lenslag, ranks=None):
     return process
 
 
-def rank_processes(launcher):
-    return [int(p) for p in Path(f"/proc/{launcher}/task/{launcher}/children").read_text().split()]
+def rank_processes(process):
+    """MPICH has a proxy between its launcher and the ranks."""
+    if Path(f"/proc/{process}/comm").read_text() == "lenslag\n":
+        return [process]
+    children = Path(f"/proc/{process}/task/{process}/children").read_text().split()
+    return [rank for child in children for rank in rank_processes(int(child))]
 
 
 def resume(lenslag, whole, ranks=None):

@@ -41,7 +41,7 @@ def test_one_lens_with_several_methods_is_the_same_on_any_ranks(lenslag, tmp_pat
 def test_h5py_finds_the_curves_the_options_and_the_profile(lenslag, tmp_path, survey):
     table = np.genfromtxt(tmp_path / "m/mock_0002.csv", delimiter=",", comments="#", skip_header=1)
     with h5py.File(tmp_path / "one.h5") as results:
-        assert results.attrs["format_version"] == 1
+        assert results.attrs["format_version"] == 2
         assert 'range = "-60:60"' in results.attrs["effective_options"]
         assert len(set(results["lenses/checksum"][:])) == 5
         points = slice(*results["lenses/points"][1])

@@ -29,7 +29,7 @@ function loadLens(survey, index) {
 
 // Previous and next follow the table as it is sorted and filtered.
 function lensNavigation(survey, rows, index, method) {
-  const order = [...new Set(rows.map((row) => row.index))];
+  const order = [...new Set(rows.filter((row) => row.hasPage).map((row) => row.index))];
   const place = order.indexOf(index);
   const link = (to, rel, text) => place >= 0 && to in order &&
     html("a", {href: lensLink(order[to], method), rel}, text(survey.lenses[order[to]]));
@@ -40,6 +40,7 @@ function lensNavigation(survey, rows, index, method) {
 
 function start() {
   const survey = embeddedJson("survey-data");
+  survey.pages = new Set(survey.pages);
   const [surveyPage, lensPage] = ["survey", "lens"].map((id) => document.getElementById(id));
   const rowTable = showSurvey(survey, surveyPage);
   let surveyScroll = 0;
@@ -48,7 +49,7 @@ function start() {
     const address = location.hash;
     const query = new URLSearchParams(address.slice(1));
     const [index, method] = [Number(query.get("lens") ?? NaN), query.get("method")];
-    const showsLens = index in survey.lenses;
+    const showsLens = survey.pages.has(index);
     if (showsLens) {
       const content = await loadLens(survey, index)
                         .then(

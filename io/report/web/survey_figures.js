@@ -19,7 +19,12 @@ function statusHistogram(rows, valueOf, {log, ...plot}) {
     {...plot, x: {label: plot.label, log}, panels, width: THIRD_WIDTH, panelHeight: 170});
 }
 
-function errorAgainstDelay(rows) {
+// More markers than this only hide each other, and are slow to paint.
+const MOST_MARKERS = 5000;
+
+function errorAgainstDelay(all) {
+  const stride = Math.ceil(all.length / MOST_MARKERS);
+  const rows = all.filter((row) => row.index % stride === 0);
   const layers = Object.entries(STATUS_COLOURS).map(([status, colour], marker) => {
     const chosen = rows.filter((row) => row.status === status && row.sd > 0);
     const [x, y] = [chosen.map((row) => row.delay), chosen.map((row) => row.sd)];
@@ -35,7 +40,7 @@ function errorAgainstDelay(rows) {
   });
   return figure({
     name: "errors",
-    title: "Error against delay",
+    title: stride > 1 ? `Error against delay, one lens in ${stride}` : "Error against delay",
     width: THIRD_WIDTH,
     panelHeight: 170,
     x: {label: "delay (days)"},

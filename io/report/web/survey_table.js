@@ -11,7 +11,8 @@ function surveyColumns() {
     {
       key: "lens",
       title: "lens",
-      cell: (row) => html("a", {href: lensLink(row.index, row.method)}, row.lens)
+      cell: (row) =>
+        (row.hasPage ? html("a", {href: lensLink(row.index, row.method)}, row.lens) : row.lens)
     },
     {key: "pair", title: "pair", cell: (row) => row.pair},
     {key: "method", title: "method", cell: (row) => row.method},
@@ -31,11 +32,17 @@ function surveyColumns() {
 // Names sort as people count (pair2 before pair10). Unknown numbers come last either way.
 function sortRows(rows, column, direction) {
   const {key} = column;
-  const collator = new Intl.Collator("en", {numeric: true});
-  const compare = column.number ?
-    (a, b) => known(b[key]) - known(a[key]) || direction * (a[key] - b[key]) || 0 :
-    (a, b) => direction * collator.compare(a[key], b[key]);
-  return [...rows].sort(compare);
+  const places = new Map();
+  if (!column.number && key !== "lens") {
+    const texts = [...new Set(rows.map((row) => row[key]))];
+    texts.sort(new Intl.Collator("en", {numeric: true}).compare);
+    texts.forEach((text, place) => places.set(text, place));
+  }
+  // The results file has its lenses in that order already.
+  const valueOf = (row) => (key === "lens" ? row.index : places.get(row[key]) ?? row[key]);
+  const values =
+    Float64Array.from(rows.map(valueOf).map((v) => (known(v) ? direction * v : Number.MAX_VALUE)));
+  return indices(rows.length).sort((a, b) => values[a] - values[b]).map((i) => rows[i]);
 }
 
 class SurveyTable {

@@ -1,27 +1,59 @@
 // The first page: counts, filters, distributions and the table.
 
 function surveyRows(survey) {
-  return survey.rows.map((stored) => {
-    const row = {...stored, lens: survey.lenses[stored.index], flagText: stored.flags.join(", ")};
-    row.pair = row.image2 ? `${row.image1}–${row.image2}` : "";
-    row.precision = known(row.sd) && row.delay ? row.sd / Math.abs(row.delay) : NaN;
-    row.words =
-      [row.lens, row.pair, `${row.image1}-${row.image2}`, row.flagText].join(" ").toLowerCase();
-    return row;
+  const kinds = survey.kinds.map((kind) => {
+    const pair = kind.image2 ? `${kind.image1}–${kind.image2}` : "";
+    const flagText = kind.flags.join(", ");
+    const words = `${pair} ${kind.image1}-${kind.image2} ${flagText}`.toLowerCase();
+    return {...kind, pair, flagText, words};
+  });
+  // Written out, so that all rows have one shape: spreading `kind` is ten times as slow.
+  return survey.rows.map(([index, kindNumber, delay, sd, q16, q50, q84]) => {
+    const {image1, image2, pair, method, status, flags, flagText, words} = kinds[kindNumber];
+    const lens = survey.lenses[index];
+    const precision = known(sd) && delay ? sd / Math.abs(delay) : NaN;
+    return {
+      index,
+      lens,
+      image1,
+      image2,
+      pair,
+      method,
+      status,
+      flags,
+      flagText,
+      delay,
+      sd,
+      q16,
+      q50,
+      q84,
+      precision,
+      words,
+      name: lens.toLowerCase(),
+      hasPage: survey.pages.has(index)
+    };
   });
 }
 
-function filterRows(rows, {text, status, method}) {
-  const words = text.toLowerCase().split(/\s+/);
+function filterRows(rows, {text, status, method, pages}) {
+  const words = text.toLowerCase().split(/\s+/).filter(Boolean);
   return rows.filter(
     (row) => (!status || row.status === status) && (!method || row.method === method) &&
-      words.every((word) => row.words.includes(word)));
+      (!pages || row.hasPage) &&
+      words.every((word) => row.name.includes(word) || row.words.includes(word)));
+}
+
+function missingPages(survey) {
+  const [some, all] = [survey.pages.size, survey.lenses.length].map((n) => n.toLocaleString("en"));
+  return some !== all &&
+    html("p", {class: "note", id: "missing-pages"}, `${some} of ${all} lenses have a page. `,
+         "For another, run ", html("code", {}, "lenslag report RESULTS --lens NAME -o NAME.html"));
 }
 
 function statusCounts(rows) {
   const tile = (count, label) =>
     html("div", {}, html("strong", {}, count.toLocaleString("en")), label);
-  const lenses = new Set(rows.map((row) => row.index)).size;
+  const lenses = rows.filter((row, i) => row.index !== rows[i - 1]?.index).length;
   return [
     tile(lenses, lenses === 1 ? "lens" : "lenses"),
     Object.keys(STATUS_COLOURS)
@@ -41,7 +73,7 @@ function optionsOfRun(options) {
 // Returns the table, whose order the lens view follows.
 function showSurvey(survey, parent) {
   const rows = surveyRows(survey);
-  const filter = {text: "", status: "", method: ""};
+  const filter = {text: "", status: "", method: "", pages: ""};
   const counts = html("div", {class: "counts"});
   const figures = html("div", {class: "thirds"});
   const flags = html("p", {class: "note"});
@@ -57,7 +89,7 @@ function showSurvey(survey, parent) {
 
   const choice = (key, values) => menu(
     key, key, [["", "all"], ...values.map((v) => [v, v])], "", (value) => update({[key]: value}));
-  const methods = [...new Set(rows.map((row) => row.method))].filter(Boolean);
+  const methods = [...new Set(survey.kinds.map((kind) => kind.method))].filter(Boolean);
   const hint = "Filter by lens, pair or flag";
   setChildren(
     parent, html("h1", {}, survey.title),
@@ -70,8 +102,10 @@ function showSurvey(survey, parent) {
         input: (e) => update({text: e.target.value})
       }),
       choice("status", Object.keys(STATUS_COLOURS)),
-      methods.length > 1 && choice("method", methods)),
-    counts, figures, flags, rowTable.element, optionsOfRun(Object.entries(survey.options)));
+      methods.length > 1 && choice("method", methods),
+      survey.pages.size < survey.lenses.length && choice("pages", ["with a page"])),
+    missingPages(survey), counts, figures, flags, rowTable.element,
+    optionsOfRun(Object.entries(survey.options)));
   update({});
   return rowTable;
 }

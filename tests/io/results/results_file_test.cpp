@@ -3,7 +3,8 @@
 #include <gmock/gmock.h>
 
 #include "io/journal/bytes.h"
-#include "io/results/results_writer.h"
+#include "io/results/results_creator.h"
+#include "io/results/table_writer.h"
 #include "kernels/support/random.h"
 #include "tests/support/scratch_folder.h"
 
@@ -58,8 +59,15 @@ LensResult random_lens_result(RandomStream random, const std::string& name) {
     lens.images.emplace_back(1, 'A' + image);
     for (int band = random.index(2); band < 2; ++band) {
       Curve& curve = lens.curves.emplace_back(Curve{image, band, {}, {}, {}, {}});
-      for (int i = 0, n = 1 + random.index(700); i < n; ++i)
+      for (int i = 0, n = 1 + random.index(2) * random.index(9000); i < n; ++i)
         curve.add(i, random.normal(), 1, i % 2);
+    }
+  }
+  lens.difference_fluxes = random.index(2) == 0;
+  lens.covariates.resize(random.index(3), "seeing");
+  for (Curve& curve : lens.curves) {
+    for (std::size_t k = 0; k < lens.covariates.size(); ++k) {
+      curve.covariates.push_back(random_values(random, curve.size()));
     }
   }
   result.fits = {random_fit(random, lens, "profile"), random_fit(random, lens, "auto")};
@@ -74,20 +82,27 @@ class WrittenResults : public testing::Test {
     }
   }
 
-  // With a writer for each `share` lenses, the last share first.
+  // In blocks of three lenses, and with a writer for each `share` lenses, the last share first.
   void write(const std::string& name, std::size_t share) const {
-    ColumnBuffer measured;
-    std::vector<Extents> before;
-    for (const LensResult& lens : lenses) {
-      before.push_back(measured.extents());
-      measured.add(lens);
+    ResultsCreator creator(folder / name, info);
+    Extents total;
+    std::map<std::size_t, Extents> before;
+    for (std::size_t first = 0; first < lenses.size(); first += 3) {
+      ColumnBuffer block;
+      for (std::size_t i = first; i < first + 3; ++i) block.add(lenses[i]);
+      creator.append(compress_block(block, total));
+      before[first] = total;
+      extend(total, block.extents());
     }
-    create_results_file(folder / name, info, measured.extents());
+    creator.finish(total);
     for (std::size_t end = lenses.size(); end > 0; end -= share) {
-      ResultsWriter writer(folder / name, before[end - share], false);
+      TableWriter writer(folder / name, before.at(end - share));
+      writer.open_alone();
+      writer.open_columns();
       for (std::size_t i = end - share; i < end; ++i) writer.add(lenses[i]);
       writer.flush();
       writer.close();
+      writer.verify();
     }
   }
 
@@ -113,8 +128,8 @@ TEST_F(WrittenResults, ReadBackBitForBitInAnyOrder) {
 
 TEST_F(WrittenResults, DoNotDependOnTheNumberOfWriters) {
   write("one.h5", 30);
-  write("six.h5", 5);
-  EXPECT_TRUE(folder.read("one.h5") == folder.read("six.h5"));
+  write("five.h5", 6);
+  EXPECT_TRUE(folder.read("one.h5") == folder.read("five.h5"));
 }
 
 TEST_F(WrittenResults, ThatAreDamagedAreRefusedByName) {
