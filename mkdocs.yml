@@ -20,6 +20,7 @@ nav:
       - docs/bayesian.md
       - docs/carma.md
       - docs/curve-shifting.md
+      - docs/unresolved.md
       - docs/hubble.md
   - Running surveys:
       - docs/cluster.md

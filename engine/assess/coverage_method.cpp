@@ -37,6 +37,9 @@ std::vector<double> generative_delays(const Lens& lens, const MethodResult& fit)
                                " to draw mocks from");
     }
   }
+  if (delays.size() + 1 != lens.images.size()) {
+    throw std::runtime_error("mocks need the delays of resolved images, which this fit lacks");
+  }
   return delays;
 }
 

@@ -12,6 +12,7 @@
 #include "io/read/catalog.h"
 #include "io/read/text.h"
 #include "io/survey/named_table.h"
+#include "kernels/result/image_names.h"
 
 namespace lenslag {
 namespace {
@@ -98,7 +99,9 @@ std::vector<MatchedPair> match_truth(const std::vector<TruePair>& truth,
     }
     MatchedPair match{pair, false, {pair.delay, false, {}}};
     if (row != nullptr) {
-      const bool reversed = !pair.image1.empty() && pair.image1 != row->image1;
+      const bool reversed = std::ranges::count(row->flags, kOrderUnknownFlag) > 0
+                                ? pair.delay < 0
+                                : !pair.image1.empty() && pair.image1 != row->image1;
       match.scored = {reversed ? -pair.delay : pair.delay, row->status == Status::accepted,
                       row->delay};
     }

@@ -7,13 +7,15 @@
 
 #include "config/options/run.h"
 #include "engine/fit/option_use.h"
+#include "kernels/result/image_names.h"
 
 namespace lenslag {
 namespace {
 
 // What the results file could not hold should fail one lens now, not the whole run at its end.
 void check_result(const Lens& lens, const MethodResult& result) {
-  const auto is_image = [&](int i) { return i >= 0 && i < std::ssize(lens.images); };
+  const auto images = std::ssize(image_names(result, lens));
+  const auto is_image = [&](int i) { return i >= 0 && i < images; };
   for (const PairResult& pair : result.pairs) {
     if (!is_image(pair.pair.first) || !is_image(pair.pair.second) ||
         pair.grid.size() != pair.log_density.size()) {

@@ -36,6 +36,7 @@ bool shifts_curves(const std::string& method) {
 // the sections that each method really reads.
 KeyPrefixes used_prefixes(const std::string& name, const Settings& settings) {
   const std::string method = name.substr(0, name.find(kWithMocks));
+  if (method == "unresolved") return {"unresolved.", "delay.range"};
   KeyPrefixes used{method + ".", "delay.range", "verdict."};
   const auto add = [&](const KeyPrefixes& more) {
     used.insert(used.end(), more.begin(), more.end());
@@ -141,7 +142,7 @@ std::vector<std::string> ignored_option_warnings(const Settings& settings,
 }
 
 Settings::Values fitted_model_options(const std::string& method, const Problem& problem) {
-  if (shifts_curves(method) || !is_registered(method)) return {};
+  if (shifts_curves(method) || method == "unresolved" || !is_registered(method)) return {};
   ModelOptions model = find_method(method).model(problem);
   OptionTable table;
   declare_options(table, model);

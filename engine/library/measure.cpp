@@ -110,7 +110,7 @@ Result measure(const Lens& lens, const Options& options) {
     if (progress.tasks > 0) observer->progress(progress.stage, progress.tasks_done, progress.tasks);
   };
   LensResult fitted = std::move(fit_on_threads({pending}, settings, options.threads, watch).at(0));
-  Result result = public_result(lens, std::move(fitted.fits.at(0)));
+  Result result = public_result(fitted.lens, std::move(fitted.fits.at(0)));
   result.warnings = ignored_option_warnings(settings);
   return result;
 }

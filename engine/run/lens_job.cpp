@@ -4,6 +4,7 @@
 
 #include "config/options/run.h"
 #include "io/journal/bytes.h"
+#include "kernels/result/image_names.h"
 
 namespace lenslag {
 namespace {
@@ -145,6 +146,7 @@ void LensJob::begin_stage(Stage stage, std::uint64_t step) {
 
 void LensJob::end_method(MethodFit fit) {
   result_.fits.push_back(std::move(fit));
+  for (const MethodFit& done : result_.fits) adopt_image_names(done.result, result_.lens);
   in_stage_ = false;
   work_.stage = {};
   results_.clear();

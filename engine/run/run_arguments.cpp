@@ -7,8 +7,8 @@ std::vector<Argument> run_arguments() {
   return {
       {"INPUT", "light-curve files, folders of them, or catalogs", values, true},
       {"--method",
-       "auto (the default), profile, gibbs, collapsed, nested, spline, regdiff or dispersion; "
-       "a list runs each",
+       "auto (the default), profile, gibbs, collapsed, nested, spline, regdiff, dispersion or "
+       "unresolved; a list runs each",
        value, false, "run.method"},
       {"--delay-range", "LOW:HIGH, the delays to search in days", value, false, "delay.range"},
       {"--step", "step of the delay grid in days", value, false, "delay.step"},

@@ -9,6 +9,7 @@
 #include "kernels/cosmology/distances.h"
 #include "kernels/cosmology/matched_pairs.h"
 #include "kernels/support/interrupt.h"
+#include "kernels/support/log_integral.h"
 #include "kernels/support/statistics.h"
 
 namespace lenslag {
@@ -127,16 +128,6 @@ std::vector<double> stretched_grid(double centre, double width, double reach) {
   grid.reserve(2 * half + 1);
   for (int k = -half; k <= half; ++k) grid.push_back(centre + width * std::sinh(end * k / half));
   return grid;
-}
-
-double log_integral(const std::vector<double>& grid, const std::vector<double>& log_density) {
-  const double highest = *std::ranges::max_element(log_density);
-  double sum = 0;
-  for (std::size_t i = 0; i < grid.size(); ++i) {
-    const double span = grid[std::min(i + 1, grid.size() - 1)] - grid[i > 0 ? i - 1 : 0];
-    sum += std::exp(log_density[i] - highest) * span / 2;
-  }
-  return highest + std::log(sum);
 }
 
 double DistanceLikelihood::at(double log_distance_mpc) const {

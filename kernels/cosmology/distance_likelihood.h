@@ -27,7 +27,4 @@ DistanceLikelihood distance_likelihood(const ModelledLens& lens, double microlen
 // further out a few hundredths of their distance from it.
 std::vector<double> stretched_grid(double centre, double width, double reach);
 
-// The log of the integral of exp(log_density), by the trapezoid rule.
-double log_integral(const std::vector<double>& grid, const std::vector<double>& log_density);
-
 }  // namespace lenslag

@@ -158,7 +158,7 @@ void check_modelled_lens(const ModelledLens& lens) {
   }
 }
 
-std::vector<std::string> image_names(const PairDifferences& differences) {
+std::vector<std::string> paired_images(const PairDifferences& differences) {
   std::vector<std::string> names;
   for (const PairDifference& pair : differences.pairs) {
     for (const std::string& image : {pair.image1, pair.image2}) {
@@ -170,7 +170,7 @@ std::vector<std::string> image_names(const PairDifferences& differences) {
 
 std::string listed_images(const PairDifferences& differences) {
   std::string text;
-  for (const std::string& name : image_names(differences)) {
+  for (const std::string& name : paired_images(differences)) {
     text.append(text.empty() ? "" : ", ").append(name);
   }
   return text;
@@ -200,7 +200,7 @@ MatchedPairs match_pairs(const ModelledLens& lens) {
   potentials.note_open_loops("Fermat potential", matched.notices);
 
   // Each image is paired with the first that both trees join it to.
-  const std::vector<std::string> images = image_names(lens.potentials);
+  const std::vector<std::string> images = paired_images(lens.potentials);
   std::vector<std::pair<int, int>> common;
   for (int b = 0; b < std::ssize(images); ++b) {
     for (int a = 0; a < b; ++a) {

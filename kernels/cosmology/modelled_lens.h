@@ -5,12 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "kernels/result/result.h"
+#include "kernels/result/image_names.h"
 
 namespace lenslag {
-
-// The flag of a delay whose size is measured, but not which image leads.
-inline constexpr const char* kOrderUnknownFlag = "order_unknown";
 
 // Image2's arrival time or Fermat potential, minus image1's.
 struct PairDifference {

@@ -8,6 +8,7 @@
 #include "kernels/cosmology/distances.h"
 #include "kernels/cosmology/hubble.h"
 #include "kernels/support/interrupt.h"
+#include "kernels/support/log_integral.h"
 #include "kernels/support/statistics.h"
 
 namespace lenslag {
