@@ -1,15 +1,10 @@
-#include "config/options/simulate.h"
-
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <filesystem>
-#include <optional>
 
-#include "engine/assess/survey_inputs.h"
+#include "engine/assess/mock_survey.h"
 #include "engine/command.h"
 #include "io/survey/survey_writer.h"
-#include "kernels/simulate/simulate.h"
 
 namespace lenslag {
 namespace {
@@ -26,38 +21,11 @@ void clear_survey_folder(const std::filesystem::path& folder, bool force) {
   remove_survey(folder);
 }
 
-TruthColumns truth_columns(const SimulateOptions& options, const std::vector<std::string>& bands) {
-  const SurveyOptions& survey = options.survey;
-  TruthColumns columns{!options.years.empty(),
-                       survey.systematics.flux_swap.high > 0,
-                       !options.population.empty(),
-                       {}};
-  if (survey.quasar.disc_lag && bands.size() > 1) columns.lag_bands = bands;
-  return columns;
-}
-
 ExitStatus run_simulate(const Invocation& invocation) {
-  SimulateOptions options = simulate_options(invocation.settings);
-  const std::optional<Lens> real = load_survey_inputs(options, invocation.settings);
+  const MockSurvey survey(invocation.settings);
   const std::filesystem::path folder = invocation.value("--output");
   clear_survey_folder(folder, invocation.has("--force"));
-
-  SurveyWriter writer(folder, options.layout == SurveyLayout::table,
-                      truth_columns(options, real ? real->bands : options.survey.bands.names));
-  const RandomStream random = RandomStream(options.seed).child("simulate");
-  for (int index = 0; index < options.lenses; ++index) {
-    MockLens mock = real ? simulate_like(*real, options.survey, random, index)
-                         : simulate_lens(options.survey, random, index);
-    mock.lens.name = fmt::format("{}_{:04}", options.name, index + 1);
-    if (options.years.empty()) writer.add(mock);
-    for (const double years : options.years) {
-      MockLens early = first_years(mock, years);
-      early.lens.name += fmt::format("_y{}", years);
-      writer.add(early, years);
-    }
-  }
-  writer.finish();
-  const std::size_t count = options.lenses * std::max<std::size_t>(options.years.size(), 1);
+  const std::size_t count = survey.write(folder);
   fmt::print(stderr, "wrote {} {} and {} to {}\n", count, count == 1 ? "lens" : "lenses",
              SurveyWriter::kTruthFile, folder.string());
   return ExitStatus::done;

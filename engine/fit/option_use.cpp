@@ -160,8 +160,7 @@ std::string effective_options(const Settings& settings) {
   const auto run = settings.get<RunOptions>();
   std::map<std::string, Settings::Values> models;
   for (const std::string& method : run.methods) {
-    // Curve shifting fits a model only in the search for its start.
-    models[method] = fitted_model_options(shifts_curves(method) ? "auto" : method, problem);
+    models[method] = fitted_model_options(method, problem);
   }
   return format_toml_options(settings, [&](const OptionDescription& option) {
     if (!any_method_uses(option.key, settings)) {
@@ -174,7 +173,7 @@ std::string effective_options(const Settings& settings) {
       const auto found = model.find(option.key);
       values.push_back(found != model.end()
                            ? UnsetValue{found->second, models.size() > 1 ? method : ""}
-                           : UnsetValue{option.default_value, method + " compares several"});
+                           : UnsetValue{option.default_value, method + " chooses"});
     }
     return values;
   });

@@ -6,6 +6,7 @@
 
 #include "config/options/read.h"
 #include "config/options/run.h"
+#include "engine/fit/detail.h"
 #include "engine/fit/task_pool.h"
 #include "kernels/result/image_names.h"
 
@@ -89,6 +90,7 @@ void read_and_fit(const PendingLens& pending, TaskPool& pool, SharedProgress& pr
     lens.fits.push_back(cause.empty() ? std::move(fit) : failed_fit(lens.lens, name, cause));
     adopt_image_names(lens.fits.back().result, lens.lens);
   }
+  reduce_detail(lens, options.detail);
 }
 
 }  // namespace

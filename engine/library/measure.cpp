@@ -19,6 +19,7 @@ Settings checked_settings(const Options& options) {
     Settings settings;
     settings.set("run.method", options.method);
     settings.set("run.seed", std::to_string(options.seed));
+    settings.set("run.detail", "full");  // the rounding is for the files of a survey
     for (const auto& [key, value] : options.values) settings.set(key, value);
     check_methods(settings);
     if (settings.get<RunOptions>().methods.size() > 1) throw UsageError("give one method a call");

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "config/options/read.h"
-#include "engine/run/detail.h"
+#include "engine/fit/detail.h"
 #include "engine/run/signals.h"
 #include "engine/run/stale.h"
 #include "io/journal/bytes.h"

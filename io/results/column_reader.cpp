@@ -1,7 +1,6 @@
 #include "io/results/column_reader.h"
 
 #include <algorithm>
-#include <array>
 #include <cstring>
 #include <stdexcept>
 
@@ -19,41 +18,21 @@ std::vector<Number> numbers_in(std::string_view bytes) {
 
 }  // namespace
 
-ColumnReader::ColumnReader(hid_t file, const ColumnLayout& layout)
-    : path_(layout.path), dataset_(H5Dopen2(file, path_.c_str(), H5P_DEFAULT)) {
-  const Hdf5Handle stored(H5Dget_type(dataset_));
-  type_ = layout.type == ColumnType::text
-              ? hdf5_text_type(H5Tget_size(stored))
-              : Hdf5Handle(H5Tcopy(layout.type == ColumnType::real       ? H5T_NATIVE_DOUBLE
-                                   : layout.type == ColumnType::checksum ? H5T_NATIVE_UINT64
-                                                                         : H5T_NATIVE_INT64));
-  std::array<hsize_t, H5S_MAX_RANK> shape{};
-  const int rank =
-      H5Sget_simple_extent_dims(Hdf5Handle(H5Dget_space(dataset_)), shape.data(), nullptr);
-  const bool is_range = layout.type == ColumnType::range;
-  if (is_range ? rank != 2 || shape[1] != 2 : rank != 1) {
-    throw std::runtime_error(path_ + " has the wrong shape");
-  }
-  rows_ = shape[0];
-  row_bytes_ = H5Tget_size(type_) * (is_range ? 2 : 1);
-}
-
 std::string_view ColumnReader::read(RowRange rows) {
-  if (rows.first > rows.end || rows.end > rows_) {
+  if (rows.first > rows.end || rows.end > source_.rows) {
     throw std::runtime_error("an index points beyond the end of " + path_);
   }
   if (rows.first == rows.end) return {};
   if (rows.first < window_.first || rows.end > window_.end) {
-    const std::uint64_t end = std::clamp(rows.first + kWindowBytes / row_bytes_, rows.end, rows_);
-    const Hdf5Rows selection(dataset_, rows.first, end - rows.first);
+    const std::uint64_t end =
+        std::clamp(rows.first + kWindowBytes / source_.row_bytes, rows.end, source_.rows);
     window_ = {};
-    bytes_.resize((end - rows.first) * row_bytes_);
-    check_hdf5(H5Dread(dataset_, type_, selection.in_memory, selection.in_file, H5P_DEFAULT,
-                       bytes_.data()));
+    bytes_.resize((end - rows.first) * source_.row_bytes);
+    source_.read({rows.first, end}, bytes_);
     window_ = {rows.first, end};
   }
-  return std::string_view(bytes_).substr((rows.first - window_.first) * row_bytes_,
-                                         (rows.end - rows.first) * row_bytes_);
+  return std::string_view(bytes_).substr((rows.first - window_.first) * source_.row_bytes,
+                                         (rows.end - rows.first) * source_.row_bytes);
 }
 
 std::vector<double> ColumnReader::reals(RowRange rows) { return numbers_in<double>(read(rows)); }

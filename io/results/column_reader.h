@@ -4,11 +4,10 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <functional>
 #include <string>
+#include <utility>
 #include <vector>
-
-#include "io/results/hdf5_handle.h"
-#include "io/results/layout.h"
 
 namespace lenslag {
 
@@ -17,12 +16,20 @@ struct RowRange {
   std::uint64_t end = 0;
 };
 
+// A column's rows as bytes: doubles, 64-bit integers, or texts padded with zeros.
+struct ColumnSource {
+  std::uint64_t rows = 0;
+  std::size_t row_bytes = 0;
+  std::function<void(RowRange, std::string&)> read;  // into a string of the right size
+};
+
 // Every function throws std::runtime_error for rows that the column does not have.
 class ColumnReader {
  public:
-  ColumnReader(hid_t file, const ColumnLayout& layout);
+  ColumnReader(std::string path, ColumnSource source)
+      : path_(std::move(path)), source_(std::move(source)) {}
 
-  RowRange all() const { return {0, rows_}; }
+  RowRange all() const { return {0, source_.rows}; }
   std::vector<double> reals(RowRange rows);
   std::vector<std::int64_t> integers(RowRange rows);
   std::vector<std::string> texts(RowRange rows);
@@ -43,10 +50,7 @@ class ColumnReader {
   }
 
   std::string path_;
-  Hdf5Handle dataset_;
-  Hdf5Handle type_;  // in memory
-  std::uint64_t rows_ = 0;
-  std::size_t row_bytes_ = 0;
+  ColumnSource source_;
   RowRange window_;
   std::string bytes_;
 };

@@ -16,6 +16,9 @@
 namespace lenslag {
 
 inline constexpr int kResultsFormat = 2;
+inline constexpr const char* kResultsFormatName = "lenslag results";
+inline constexpr const char* kSignConvention =
+    "delay > 0: image1 leads, image2(t) = image1(t - delay), in days";
 
 // A range is two integers: the first row of another table, and the row after the last.
 enum class ColumnType { real, integer, small_integer, checksum, range, text };

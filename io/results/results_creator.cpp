@@ -35,13 +35,13 @@ void write_root_text(hid_t file, const char* name, const std::string& text) {
 }
 
 void write_run_info(hid_t file, const RunInfo& info) {
-  write_root_text(file, "format", "lenslag results");
+  write_root_text(file, "format", kResultsFormatName);
   write_root_attribute(file, "format_version", H5T_NATIVE_INT, &kResultsFormat);
   write_root_text(file, "program_version", info.program_version);
   write_root_text(file, "simd_target", info.simd_target);
   write_root_text(file, "command", info.command);
   write_root_text(file, "shard", info.shard);
-  write_root_text(file, "sign", "delay > 0: image1 leads, image2(t) = image1(t - delay), in days");
+  write_root_text(file, "sign", kSignConvention);
   write_root_text(file, "effective_options", info.effective_options);
   write_text_list(file, "run/methods", info.methods);
   std::vector<std::string> options;

@@ -1,6 +1,6 @@
 // Numbers are rounded to multiples of a power of two, which leaves bytes of zeros for the results
 // file to compress. Each step is far below the number's own uncertainty.
-#include "engine/run/detail.h"
+#include "engine/fit/detail.h"
 
 #include <algorithm>
 #include <cmath>
