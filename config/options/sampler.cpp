@@ -53,6 +53,8 @@ void declare_options(OptionTable& table, SamplerOptions& options) {
             "budget of iterations a chain, after the first burn-in");
   table.add("sampler.source_draws", options.source_draws, {0, 10000},
             "draws of the latent curve to store");
+  table.add("sampler.prior_sensitivity", options.prior_sensitivity,
+            "sample the first pair again under six other priors on sigma and tau, for the report");
 }
 
 void declare_options(OptionTable& table, PriorOptions& options) {

@@ -8,6 +8,14 @@
 
 namespace lenslag {
 
+std::vector<double> pair_draws(std::span<const std::vector<double>> behind_first, ImagePair pair) {
+  std::vector<double> delays = behind_first[pair.second - 1];
+  if (pair.first > 0) {
+    std::ranges::transform(delays, behind_first[pair.first - 1], delays.begin(), std::minus{});
+  }
+  return delays;
+}
+
 PairResult judge_draws(const Problem& problem, ImagePair pair, Interval range,
                        std::span<const double> delays) {
   DrawnDensity density = density_from_draws(delays);
@@ -24,17 +32,12 @@ PairResult judge_draws(const Problem& problem, ImagePair pair, Interval range,
 }
 
 std::vector<double> covariance_of_draws(const std::vector<std::vector<double>>& columns) {
-  std::vector<double> covariance;
+  std::vector<double> entries;
+  entries.reserve(columns.size() * columns.size());
   for (const std::vector<double>& a : columns) {
-    for (const std::vector<double>& b : columns) {
-      const double a_mean = mean(a);
-      const double b_mean = mean(b);
-      double sum = 0;
-      for (std::size_t i = 0; i < a.size(); ++i) sum += (a[i] - a_mean) * (b[i] - b_mean);
-      covariance.push_back(sum / static_cast<double>(a.size() - 1));
-    }
+    for (const std::vector<double>& b : columns) entries.push_back(covariance(a, b));
   }
-  return covariance;
+  return entries;
 }
 
 }  // namespace lenslag

@@ -8,6 +8,9 @@
 
 namespace lenslag {
 
+// The draws of one pair's delay, from those of each later image behind the first.
+std::vector<double> pair_draws(std::span<const std::vector<double>> behind_first, ImagePair pair);
+
 // A pair's estimate, density, modes and verdict. `range` is the one that was searched.
 PairResult judge_draws(const Problem& problem, ImagePair pair, Interval range,
                        std::span<const double> delays);

@@ -5,7 +5,6 @@
 
 #include "config/options/check.h"
 #include "engine/methods/verdict.h"
-#include "kernels/lens/sampling.h"
 #include "kernels/result/error_check.h"
 
 namespace lenslag {
@@ -16,9 +15,8 @@ void check_residuals(const Problem& problem, const ModelOptions& model, MethodRe
     if (!options.residuals || pair.status > Status::ambiguous || pair.modes.at(0).margin) continue;
     std::string note;
     try {
-      const Interval range = pair.pair.first == 0 ? search_range(problem, pair.pair)
-                                                  : feasible_delays(problem.lens, pair.pair);
-      const ErrorCheck check = check_error_bar(problem.lens, model, pair, range);
+      const ErrorCheck check =
+          check_error_bar(problem.lens, model, pair, joint_range(problem, pair.pair));
       const bool passed = !(check.error_ratio > options.max_error_ratio);
       if (!passed) demote(pair, Status::ambiguous, "error_too_small");
       note = describe(check, problem.lens, pair.pair, passed);

@@ -18,4 +18,9 @@ Interval search_range(const Problem& problem, ImagePair pair) {
   return range;
 }
 
+Interval joint_range(const Problem& problem, ImagePair pair, int first_image) {
+  return pair.first == first_image ? search_range(problem, pair)
+                                   : feasible_delays(problem.lens, pair);
+}
+
 }  // namespace lenslag

@@ -6,6 +6,8 @@
 
 #include "io/report/thinning.h"
 #include "kernels/lens/sampling.h"
+#include "kernels/result/cross_check.h"
+#include "kernels/support/statistics.h"
 
 namespace lenslag {
 namespace {
@@ -16,6 +18,7 @@ constexpr int kDayDecimals = 2;
 constexpr int kMagnitudeDecimals = 4;
 constexpr std::size_t kShownChains = 4;
 constexpr std::size_t kShownDraws = 1200;  // over all shown chains
+constexpr std::size_t kShownLags = 40;
 constexpr int kOverlapPoints = 250;
 constexpr std::size_t kLargestExtraArray = 100'000;
 
@@ -99,6 +102,24 @@ Json fit_json(const FittedCurves& fit) {
   return json;
 }
 
+// Of one parameter in all the draws, about their common mean, so that chains apart show too.
+Json autocorrelation_json(const Array& draws, std::size_t parameter) {
+  const std::size_t length = draws.shape[1];
+  std::vector<double> values(draws.shape[0] * length);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = draws.values[i * draws.shape[2] + parameter];
+  const double centre = mean(values);
+  std::vector<double> sums(std::min(kShownLags + 1, length));
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const std::size_t lags = std::min(sums.size(), length - i % length);
+    for (std::size_t lag = 0; lag < lags; ++lag)
+      sums[lag] += (values[i] - centre) * (values[i + lag] - centre);
+  }
+  const double variance = sums[0];
+  for (double& sum : sums) sum /= variance;
+  return to_decimals(sums, 2);
+}
+
 // draws[parameter][chain][draw]
 Json chains_json(const ModelResult& model) {
   const Array& all = model.arrays.array("chains/draws");
@@ -121,7 +142,12 @@ Json chains_json(const ModelResult& model) {
   }
   const bool markov = std::ranges::any_of(
       model.parameters, [](const ParameterResult& p) { return !std::isnan(p.rhat); });
-  return {{"parameters", model.arrays.text("chains/parameters")},
+  Json autocorrelation = Json::array();
+  for (std::size_t parameter = 0; markov && parameter < parameters; ++parameter) {
+    autocorrelation.push_back(autocorrelation_json(all, parameter));
+  }
+  return {{"autocorrelation", std::move(autocorrelation)},
+          {"parameters", model.arrays.text("chains/parameters")},
           {"count", chains},
           {"stride", stride},
           {"ordered", markov || chains > 1},
@@ -210,11 +236,29 @@ Json pair_json(const Lens& lens, const MethodResult& result, const PairResult& p
                              {"overlap", m.overlap},
                              {"margin", m.margin}});
   }
+  json["rivals"] = rival_delays(pair).size();  // the first so many of the modes
   add_delay_curve(pair, json);
   const bool scanned = was_scanned(result, pair);
   json["scanned"] = scanned;
   json["overlap"] = overlap_json(lens, pair, scanned);
   return json;
+}
+
+Json disagreements_json(const LensResult& result) {
+  Json found = Json::array();
+  for (auto a = result.fits.begin(); a != result.fits.end(); ++a) {
+    for (auto b = a + 1; b != result.fits.end(); ++b) {
+      for (const PairResult& pair : a->result.pairs) {
+        const auto other = std::ranges::find(b->result.pairs, pair.pair, &PairResult::pair);
+        if (other == b->result.pairs.end() || !disagree(pair, *other)) continue;
+        found.push_back({{"first", pair.pair.first},
+                         {"second", pair.pair.second},
+                         {"methods", Json::array({a->method, b->method})},
+                         {"sds", separation_in_sds(pair, *other)}});
+      }
+    }
+  }
+  return found;
 }
 
 }  // namespace
@@ -249,6 +293,7 @@ std::string survey_json(const SurveyPage& survey) {
 std::string lens_json(const LensResult& result) {
   Json json{{"lens", curves_json(result.lens)},
             {"notices", result.notices},
+            {"disagreements", disagreements_json(result)},
             {"failures", Json::array()},
             {"results", Json::array()}};
   for (const MethodFit& fit : result.fits) {

@@ -1,11 +1,11 @@
 // The densities and quantiles of priors.
+#include "kernels/filter/prior.h"
+
 #include <algorithm>
 #include <boost/math/distributions/inverse_gamma.hpp>
 #include <boost/math/distributions/normal.hpp>
 #include <cmath>
 #include <numbers>
-
-#include "kernels/filter/likelihood.h"
 
 namespace lenslag {
 namespace {
@@ -21,14 +21,22 @@ double truncated_quantile(const Distribution& distribution, double share, Interv
 
 }  // namespace
 
+double log_kernel(const Prior& prior, double coordinate) {
+  if (prior.shape == Prior::Shape::uniform) return 0;
+  if (prior.shape == Prior::Shape::normal) {
+    const double distance = (coordinate - prior.location) / prior.scale;
+    return -distance * distance / 2;
+  }
+  const double log_value = prior.power * coordinate;
+  return -prior.location * log_value - prior.scale * std::exp(-log_value);
+}
+
 double Prior::log_density(double coordinate, Interval bounds) const {
   if (shape == Shape::uniform) return -std::log(bounds.width());
-  if (shape == Shape::normal) {
-    const double distance = (coordinate - location) / scale;
-    return -distance * distance / 2 - std::log(scale * std::sqrt(2 * std::numbers::pi));
-  }
-  const double log_ratio = std::log(scale) - power * coordinate;
-  return location * log_ratio - std::exp(log_ratio) + std::log(power / std::tgamma(location));
+  const double constant =
+      shape == Shape::normal ? -std::log(scale * std::sqrt(2 * std::numbers::pi))
+                             : location * std::log(scale) + std::log(power / std::tgamma(location));
+  return constant + log_kernel(*this, coordinate);
 }
 
 double Prior::quantile(double share, Interval bounds) const {

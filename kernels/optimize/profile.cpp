@@ -17,8 +17,9 @@ constexpr double kSameHeight = 0.01;
 // point.
 constexpr double kLeastRivalGain = 2;
 constexpr double kRivalGainMemory = 0.99;
-// A step in the curve this large says that the surface has changed, and may have new maxima.
-constexpr double kUpheaval = 40;
+// A step in the curve this large says that the likelihood has changed its shape, and may have new
+// maxima.
+constexpr double kRestartingChange = 40;
 // A climb that moves a coordinate this far has reached another maximum.
 constexpr double kLongMove = 1;
 
@@ -51,7 +52,7 @@ class ProfileWalk {
         if (std::isfinite(change)) rival_gain_ = std::max(rival_gain_, change);
       }
       if (i == next_search || i + 1 == delays_.size() ||
-          std::abs(profile_.log_likelihood[i] - height_at_search) > kUpheaval) {
+          std::abs(profile_.log_likelihood[i] - height_at_search) > kRestartingChange) {
         next_search = i + search(i);
         height_at_search = profile_.log_likelihood[i];
       }

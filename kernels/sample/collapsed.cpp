@@ -20,11 +20,11 @@ constexpr std::size_t kMostWindowDraws = 2000;
 
 }  // namespace
 
-CollapsedSampler::CollapsedSampler(LensModel& model, const Priors& priors, Landscape landscape,
+CollapsedSampler::CollapsedSampler(LensModel& model, const Priors& priors, PosteriorModes modes,
                                    SamplerOptions options)
     : model_(model),
       posterior_(model, priors),
-      landscape_(std::move(landscape)),
+      modes_(std::move(modes)),
       options_(std::move(options)),
       transitions_([this](std::span<const double> points, std::span<double> log_densities) {
         posterior_.log_density(points, log_densities);
@@ -36,19 +36,19 @@ std::size_t CollapsedSampler::usual_burn_in(std::size_t dimension) {
 }
 
 void CollapsedSampler::exchange(Archive& archive) {
-  archive(landscape_.mixture, chains_, joint_step_, source_step_, delay_steps_, counts_);
+  archive(modes_.mixture, chains_, joint_step_, source_step_, delay_steps_, counts_);
 }
 
 void CollapsedSampler::start(std::size_t first_chain) {
   chains_ = {{}, std::vector<double>(kLanes)};
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
-    const std::vector<double> point = landscape_.start(first_chain + lane, options_, posterior_);
+    const std::vector<double> point = modes_.start(first_chain + lane, options_, posterior_);
     chains_.points.insert(chains_.points.end(), point.begin(), point.end());
   }
   posterior_.log_density(chains_.points, chains_.log_densities);
   delay_steps_.clear();
-  for (std::size_t k = 0; k < landscape_.delays.size(); ++k) {
-    delay_steps_.push_back(landscape_.step_scale(k, options_));
+  for (std::size_t k = 0; k < modes_.delays.size(); ++k) {
+    delay_steps_.push_back(modes_.step_scale(k, options_));
   }
   source_step_ = 2.4 / std::sqrt(static_cast<double>(offset_.size() - delay_steps_.size()));
   joint_step_ = std::min(1.0, source_step_);
@@ -56,7 +56,7 @@ void CollapsedSampler::start(std::size_t first_chain) {
 
 double CollapsedSampler::move_jointly(double step, bool any_mode, RandomStream& random) {
   const auto proposal = [&](std::span<double> point) {
-    return landscape_.mixture.propose(point, step, any_mode, random);
+    return modes_.mixture.propose(point, step, any_mode, random);
   };
   return counts_.add(Move::joint, transitions_.metropolis(chains_, proposal, random));
 }
@@ -64,12 +64,12 @@ double CollapsedSampler::move_jointly(double step, bool any_mode, RandomStream& 
 void CollapsedSampler::jump(std::size_t delay, RandomStream& random) {
   if (options_.delay_update == DelayUpdate::jump) {
     const auto proposal = [&](std::span<double> point) {
-      return landscape_.delays[delay].propose(point[delay], random);
+      return modes_.delays[delay].propose(point[delay], random);
     };
     counts_.add(Move::jump, transitions_.metropolis(chains_, proposal, random));
     return;
   }
-  const double scale = landscape_.jump_scale(delay, options_);
+  const double scale = modes_.jump_scale(delay, options_);
   const auto walk = [&](std::span<double> point, double stretch) {
     point[delay] += stretch * scale * random.normal();
   };
@@ -94,7 +94,7 @@ void CollapsedSampler::step_source(double gain, RandomStream& random) {
     for (std::size_t k = 0; k < offset_.size(); ++k) {
       offset_[k] = k < delay_steps_.size() ? 0 : source_step_ * random.normal();
     }
-    triangular::multiply(landscape_.mixture.components()[0].factor, offset_);
+    triangular::multiply(modes_.mixture.components()[0].factor, offset_);
     std::ranges::transform(point, offset_, point.begin(), std::plus{});
     return 0.0;
   };
@@ -138,7 +138,7 @@ void CollapsedSampler::burn_in(std::size_t iterations, RandomStream& random) {
     }
     if (!options_.adapt || window == 0 || window + 1 == kWindowShares.size()) continue;
     const double worth = kJointAcceptance * joint_step_ * joint_step_ * static_cast<double>(stride);
-    landscape_.mixture.refit(visited, std::min(1.0, worth));
+    modes_.mixture.refit(visited, std::min(1.0, worth));
   }
   counts_ = {};
 }

@@ -14,7 +14,7 @@ namespace lenslag {
 class CollapsedSampler final : public Sampler {
  public:
   // `model` integrates its linear coefficients.
-  CollapsedSampler(LensModel& model, const Priors& priors, Landscape landscape,
+  CollapsedSampler(LensModel& model, const Priors& priors, PosteriorModes modes,
                    SamplerOptions options);
   CollapsedSampler(const CollapsedSampler&) = delete;
   CollapsedSampler& operator=(const CollapsedSampler&) = delete;
@@ -30,7 +30,8 @@ class CollapsedSampler final : public Sampler {
   const MoveCounts& counts() const override { return counts_; }
   void exchange(Archive& archive) override;
 
-  const Landscape& landscape() const { return landscape_; }
+  const PosteriorModes& modes() const { return modes_; }
+  const PosteriorModes& landscape() const { return modes_; }  // its name in version 0.1
 
  private:
   // `gain` is how fast the step sizes adapt.
@@ -42,7 +43,7 @@ class CollapsedSampler final : public Sampler {
 
   LensModel& model_;
   Posterior posterior_;
-  Landscape landscape_;
+  PosteriorModes modes_;
   SamplerOptions options_;
   Transitions transitions_;
   std::vector<double> offset_;

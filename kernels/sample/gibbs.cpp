@@ -14,6 +14,7 @@
 namespace lenslag {
 namespace {
 
+constexpr double kGibbsStepSds = 2.4;  // the best for a random walk on a normal density
 constexpr double kAdaptationBatch = 100;
 constexpr Interval kGoodAcceptance{0.23, 0.44};
 constexpr double kIterationsPerJump = 10;
@@ -36,6 +37,22 @@ double truncated_normal(double centre, double sd, Interval range, double current
   return range.contains(trial) && std::log(random.uniform()) < rise ? trial : current;
 }
 
+// By point, the coordinate that changes its noise.
+std::vector<std::size_t> excess_noise_coordinates(LensModel& model) {
+  if (model.dimension() == kGibbsCoordinates) return {};
+  const std::vector<double> usual = model.smooth(model.start()).noise_sd;
+  std::vector<std::size_t> coordinates(usual.size(), kGibbsCoordinates);
+  for (std::size_t k = kGibbsCoordinates + 1; k < model.dimension(); ++k) {
+    std::vector<double> point = model.start();
+    point[k] += 1;
+    const std::vector<double> raised = model.smooth(point).noise_sd;
+    for (std::size_t i = 0; i < usual.size(); ++i) {
+      if (raised[i] > usual[i]) coordinates[i] = k;
+    }
+  }
+  return coordinates;
+}
+
 }  // namespace
 
 void require_gibbs_model(const Lens& lens, const ModelOptions& options) {
@@ -44,24 +61,25 @@ void require_gibbs_model(const Lens& lens, const ModelOptions& options) {
   };
   require(lens.images.size() > 1, "two images");
   require(lens.bands.size() == 1, "a single band");
-  require(options.carma == CarmaOrder{} && !options.fast_source && !options.smooth_source,
+  require(options.carma == CarmaOrder{} && !options.fast_source && !options.smooth_source &&
+              !options.source_smoothing && !options.image_amplitudes && options.terms.empty(),
           "the plain DRW");
   require(!options.slow_microlensing && !options.fast_microlensing && options.curve_orders.empty(),
           "one polynomial for the microlensing");
-  require(!options.error_scale && options.excess_noise == ExcessNoise::none &&
-              !options.telescope_offsets && !options.shared_noise,
-          "the stated errors as its noise model");
+  require(!options.error_scale && !options.telescope_offsets && !options.shared_noise &&
+              !options.covariates && !options.frame_noise && !options.heavy_tails,
+          "the stated errors, with or without excess noise, as its noise model");
   require(options.microlensing_order < static_cast<int>(kMostCoefficients), "an order up to 10");
 }
 
 GibbsSampler::GibbsSampler(LensModel& model, const ModelOptions& model_options,
                            const Priors& priors, const PriorOptions& prior_options,
-                           Landscape landscape, SamplerOptions options)
+                           PosteriorModes modes, SamplerOptions options)
     : model_(model),
       posterior_(model, priors),
       polynomial_prior_(model.magnitudes(), model_options, prior_options),
       collapsed_prior_sd_(model_options.linear_prior_sd),
-      landscape_(std::move(landscape)),
+      modes_(std::move(modes)),
       options_(std::move(options)),
       transitions_([this](std::span<const double> delay, std::span<double> log_density) {
         log_density[0] = delay_log_density(delay[0]);
@@ -69,17 +87,10 @@ GibbsSampler::GibbsSampler(LensModel& model, const ModelOptions& model_options,
   const LinearModel linear(model.magnitudes(), model_options, {});
   const std::size_t terms = linear.size() - 1;
   values_ = linear.series().back();
-  for (const Curve& curve : model.magnitudes().curves) {
-    for (const double error : curve.error) noise_.push_back(error * error);
-  }
-  data_precision_.resize(terms * terms);
+  noise_.resize(values_.size());
+  noise_coordinate_ = excess_noise_coordinates(model);
   for (std::size_t point = 0; point < values_.size(); ++point) {
-    for (std::size_t i = 0; i < terms; ++i) {
-      basis_.push_back(linear.series()[i + 1][point]);
-      for (std::size_t j = 0; j <= i; ++j) {
-        data_precision_[i * terms + j] += basis_.back() * basis_[point * terms + j] / noise_[point];
-      }
-    }
+    for (std::size_t i = 0; i < terms; ++i) basis_.push_back(linear.series()[i + 1][point]);
   }
   detrended_.resize(values_.size());
   latent_.resize(values_.size());
@@ -87,20 +98,61 @@ GibbsSampler::GibbsSampler(LensModel& model, const ModelOptions& model_options,
 
 void GibbsSampler::exchange(Archive& archive) {
   archive(delay_, linear_, sigma_squared_, tau_, delay_scale_, tau_scale_, iterations_, recent_,
-          counts_);
+          counts_, excess_);
+  set_noise(current_point());
+  set_data_precision();
+}
+
+std::vector<double> GibbsSampler::current_point() const {
+  std::vector<double> point{delay_.points[0], std::log(sigma_squared_) / 2, std::log(tau_)};
+  point.insert(point.end(), excess_.begin(), excess_.end());
+  return point;
+}
+
+double GibbsSampler::set_noise(std::span<const double> coordinates) {
+  std::vector<double> values(coordinates.size());
+  const double log_prior = posterior_.to_model(coordinates, values);
+  for (std::size_t k = 0; k < values.size(); ++k)
+    values[k] = model_.parameters()[k].value(values[k]);
+  std::size_t point = 0;
+  for (const Curve& curve : model_.magnitudes().curves) {
+    for (const double error : curve.error) {
+      const double excess = noise_coordinate_.empty() ? 0 : values[noise_coordinate_[point]];
+      noise_[point++] = error * error + excess * excess;
+    }
+  }
+  return log_prior;
+}
+
+void GibbsSampler::set_data_precision() {
+  const std::size_t terms = basis_.size() / values_.size();
+  data_precision_.assign(terms * terms, 0);
+  for (std::size_t point = 0; point < values_.size(); ++point) {
+    const double* row = &basis_[point * terms];
+    for (std::size_t i = 0; i < terms; ++i) {
+      for (std::size_t j = 0; j <= i; ++j) {
+        data_precision_[i * terms + j] += row[i] * row[j] / noise_[point];
+      }
+    }
+  }
 }
 
 void GibbsSampler::start(std::size_t first_chain) {
-  const std::vector<double> point = landscape_.start(first_chain, options_, posterior_);
+  const std::vector<double> point = modes_.start(first_chain, options_, posterior_);
   delay_.points[0] = point[kDelay];
   sigma_squared_ = std::exp(2 * point[kLogSigma]);
   tau_ = std::exp(point[kLogTau]);
-  linear_ = model_.best_linear(point);
+  excess_.assign(point.begin() + kGibbsCoordinates, point.end());
+  set_noise(point);
+  set_data_precision();
+  std::vector<double> model_point(point.size());
+  posterior_.to_model(point, model_point);
+  linear_ = model_.best_linear(model_point);
   const Interval means = polynomial_prior_.mean_range();
   linear_[0] = std::clamp(linear_[0], means.low, means.high);
-  delay_scale_ = landscape_.step_scale(kDelay, options_);
+  delay_scale_ = modes_.step_scale(kDelay, options_);
   tau_scale_ =
-      options_.tau_scale.value_or(2.4 * landscape_.mixture.components()[0].spread(kLogTau));
+      options_.tau_scale.value_or(kGibbsStepSds * modes_.mixture.components()[0].spread(kLogTau));
 }
 
 double GibbsSampler::trend(std::size_t point, std::span<const double> coefficients) const {
@@ -121,19 +173,21 @@ double GibbsSampler::prior_correction(std::span<const double> coefficients, doub
 // Another mode has its own polynomial, sigma and tau, so all move at once: the linear coefficients
 // are proposed from their conditional in the collapsed model, which leaves only its prior to undo.
 void GibbsSampler::jump_collapsed(RandomStream& random) {
-  const double log_sigma = std::log(sigma_squared_) / 2;
-  std::array points{delay_.points[0], log_sigma, std::log(tau_),
-                    delay_.points[0], log_sigma, std::log(tau_)};
-  const std::span trial = std::span(points).last(kGibbsCoordinates);
+  const std::vector<double> current = current_point();
+  std::vector<double> points = current;
+  points.insert(points.end(), current.begin(), current.end());
+  const std::span trial = std::span(points).last(current.size());
   const Move move = random.uniform() < kMapJumpShare ? Move::jump : Move::joint;
-  double log_ratio = move == Move::jump ? landscape_.delays[0].propose(trial[kDelay], random)
-                                        : landscape_.mixture.propose(trial, 1, true, random);
+  double log_ratio = move == Move::jump ? modes_.delays[0].propose(trial[kDelay], random)
+                                        : modes_.mixture.propose(trial, 1, true, random);
   std::array<double, 2> log_densities{};
   posterior_.log_density(points, log_densities);
   log_ratio += log_densities[1] - log_densities[0];
   // Accepting in two steps (Christen & Fox 2005) spares a rejected point the second filter.
   if (!(std::log(random.uniform()) < log_ratio)) return void(counts_.add(move, 0));
-  const std::vector<double> coefficients = model_.draw_linear(trial, random);
+  std::vector<double> model_point(trial.size());
+  posterior_.to_model(trial, model_point);
+  const std::vector<double> coefficients = model_.draw_linear(model_point, random);
   const double correction =
       prior_correction(coefficients, trial[kDelay]) - prior_correction(linear_, points[kDelay]);
   if (counts_.add(move, std::log(random.uniform()) < correction) == 0) return;
@@ -141,6 +195,31 @@ void GibbsSampler::jump_collapsed(RandomStream& random) {
   delay_.points[0] = trial[kDelay];
   sigma_squared_ = std::exp(2 * trial[kLogSigma]);
   tau_ = std::exp(trial[kLogTau]);
+  if (excess_.empty()) return;
+  excess_.assign(trial.begin() + kGibbsCoordinates, trial.end());
+  set_noise(trial);
+}
+
+// Not in the paper. Like the delay, each excess noise takes a Metropolis step with the latent curve
+// integrated out: given that curve, it could hardly move.
+void GibbsSampler::update_excess_noise(RandomStream& random) {
+  const auto log_density = [&](std::span<const double> point) {
+    const double log_prior = set_noise(point);
+    return log_prior + delay_log_density(point[kDelay]);
+  };
+  std::vector<double> point = current_point();
+  double current = log_density(point);
+  for (std::size_t k = kGibbsCoordinates; k < point.size(); ++k) {
+    std::vector<double> trial = point;
+    trial[k] += kGibbsStepSds * modes_.mixture.components()[0].spread(k) * random.normal();
+    const double found = log_density(trial);
+    if (!(std::log(random.uniform()) < found - current)) continue;
+    point = trial;
+    current = found;
+  }
+  excess_.assign(point.begin() + kGibbsCoordinates, point.end());
+  set_noise(point);
+  set_data_precision();
 }
 
 double GibbsSampler::delay_log_density(double delay) {
@@ -161,6 +240,7 @@ void GibbsSampler::update_delay_and_latent(RandomStream& random) {
   for (std::size_t point = 0; point < values_.size(); ++point) {
     detrended_[point] = values_[point] - linear_[0] - trend(point, polynomial());
   }
+  if (!excess_.empty()) update_excess_noise(random);
   const auto filter_current = [&] {
     std::swap(current_, trial_);
     delay_.log_densities[0] = delay_log_density(delay_.points[0]);
@@ -168,7 +248,7 @@ void GibbsSampler::update_delay_and_latent(RandomStream& random) {
   };
   filter_current();
   if (options_.delay_update == DelayUpdate::ram || options_.delay_update == DelayUpdate::tempered) {
-    const double scale = landscape_.jump_scale(kDelay, options_);
+    const double scale = modes_.jump_scale(kDelay, options_);
     const auto walk = [&](std::span<double> delay, double stretch) {
       delay[0] += stretch * scale * random.normal();
     };
@@ -300,7 +380,7 @@ void GibbsSampler::iterate(RandomStream& random) {
   poll_interrupt();
   ++iterations_;
   const double period =
-      landscape_.major_modes() > 1 ? kIterationsPerJumpWithRivals : kIterationsPerJump;
+      modes_.major_modes() > 1 ? kIterationsPerJumpWithRivals : kIterationsPerJump;
   if (options_.delay_update == DelayUpdate::jump && std::fmod(iterations_, period) == 0) {
     jump_collapsed(random);
   }
@@ -322,7 +402,8 @@ std::vector<double> GibbsSampler::sample(std::size_t draws, std::size_t thin,
   std::vector<double> rows;
   for (std::size_t draw = 0; draw < draws; ++draw) {
     for (std::size_t i = 0; i < thin; ++i) iterate(random);
-    rows.insert(rows.end(), {delay_.points[0], std::log(sigma_squared_) / 2, std::log(tau_)});
+    rows.resize(rows.size() + model_.dimension());
+    posterior_.to_model(current_point(), std::span(rows).last(model_.dimension()));
     rows.insert(rows.end(), linear_.begin(), linear_.end());
   }
   return rows;

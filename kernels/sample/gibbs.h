@@ -13,7 +13,7 @@
 namespace lenslag {
 
 // Throws std::invalid_argument unless the model is the paper's: one band of two or more images, the
-// DRW, a polynomial and the stated errors.
+// DRW, a polynomial and the stated errors, to which it can add excess noise.
 void require_gibbs_model(const Lens& lens, const ModelOptions& options);
 
 // One chain on two images. The polynomial is held in the second image's own time, so that an update
@@ -24,7 +24,7 @@ class GibbsSampler final : public Sampler {
 
   // `model` has the given options, and integrates its linear coefficients.
   GibbsSampler(LensModel& model, const ModelOptions& model_options, const Priors& priors,
-               const PriorOptions& prior_options, Landscape landscape, SamplerOptions options);
+               const PriorOptions& prior_options, PosteriorModes modes, SamplerOptions options);
   GibbsSampler(const GibbsSampler&) = delete;
   GibbsSampler& operator=(const GibbsSampler&) = delete;
   ~GibbsSampler() override = default;
@@ -39,6 +39,7 @@ class GibbsSampler final : public Sampler {
  private:
   void iterate(RandomStream& random);
   void jump_collapsed(RandomStream& random);
+  void update_excess_noise(RandomStream& random);
   void update_delay_and_latent(RandomStream& random);
   void update_polynomial(RandomStream& random);
   void interweave_polynomial(RandomStream& random);
@@ -46,6 +47,11 @@ class GibbsSampler final : public Sampler {
   void update_sigma_and_tau(RandomStream& random);
   void adapt_scales();
 
+  // The chain's state in the posterior's coordinates.
+  std::vector<double> current_point() const;
+  // Sets noise_ from these coordinates, and returns their log prior density.
+  double set_noise(std::span<const double> coordinates);
+  void set_data_precision();
   // Of the delay given all but the latent curve. It leaves the curve and its filter in trial_.
   double delay_log_density(double delay);
   // The log of the paper's prior on the linear coefficients over the collapsed model's.
@@ -60,14 +66,15 @@ class GibbsSampler final : public Sampler {
   Posterior posterior_;
   PolynomialPrior polynomial_prior_;
   double collapsed_prior_sd_;
-  Landscape landscape_;
+  PosteriorModes modes_;
   SamplerOptions options_;
   Transitions transitions_;
 
   // By point.
   std::vector<double> values_;
   std::vector<double> noise_;
-  std::vector<double> basis_;  // one row a point; zero for the first image
+  std::vector<std::size_t> noise_coordinate_;  // of its excess noise; empty if there is none
+  std::vector<double> basis_;                  // one row a point; zero for the first image
   std::vector<double> detrended_;
   std::vector<double> data_precision_;  // of the polynomial given the latent curve
 
@@ -83,6 +90,7 @@ class GibbsSampler final : public Sampler {
 
   ChainStates delay_{{0}, {0}};
   std::vector<double> linear_;  // the mean, then the polynomial
+  std::vector<double> excess_;  // the posterior's coordinates after ln tau
   double sigma_squared_ = 0;
   double tau_ = 0;
   double delay_scale_ = 0;

@@ -18,7 +18,7 @@ struct DelayMap {
   Profile profile;
 };
 
-struct Landscape {
+struct PosteriorModes {
   Mixture mixture;                    // heaviest mode first
   std::vector<DelayProposal> delays;  // by delay
 
@@ -36,6 +36,12 @@ struct Landscape {
 
 // Climbs the joint posterior from the modes of the maps, of which there is one for each delay, and
 // fits a normal distribution at each peak. Throws std::runtime_error if no point has any density.
-Landscape explore(Posterior& posterior, std::span<const DelayMap> maps);
+PosteriorModes find_posterior_modes(Posterior& posterior, std::span<const DelayMap> maps);
+
+// The names that version 0.1 gave these two.
+using Landscape = PosteriorModes;
+inline PosteriorModes explore(Posterior& posterior, std::span<const DelayMap> maps) {
+  return find_posterior_modes(posterior, maps);
+}
 
 }  // namespace lenslag

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "kernels/sample/choose_index.h"
 #include "kernels/sample/triangular.h"
 #include "kernels/support/interrupt.h"
 #include "kernels/support/statistics.h"
@@ -17,13 +18,7 @@ constexpr double kWeightMemory = 10;
 constexpr double kShapeMemory = 5;
 
 std::size_t pick_by_share(std::span<const double> shares, RandomStream& random) {
-  std::size_t index = 0;
-  if (shares.size() == 1) return index;
-  for (double rest = random.uniform(); index + 1 < shares.size(); ++index) {
-    rest -= shares[index];
-    if (rest < 0) break;
-  }
-  return index;
+  return shares.size() == 1 ? 0 : choose_index(shares, random);
 }
 
 // Weighted sums of the points' offsets from a component's centre.

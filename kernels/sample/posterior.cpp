@@ -7,13 +7,13 @@
 #include <stdexcept>
 #include <string>
 
+#include "kernels/filter/prior.h"
 #include "kernels/lens/sampling.h"
+#include "kernels/sample/source_coordinates.h"
 #include "kernels/sample/triangular.h"
 
 namespace lenslag {
 namespace {
-
-using Role = Parameter::Role;
 
 // In mag^2 a day: below every quasar of MacLeod et al. (2010), and Hu & Tak's arbitrarily small
 // one.
@@ -22,10 +22,6 @@ constexpr double kMultibandVarianceScale = 1e-7;
 
 constexpr Interval kLogitBounds{-25, 25};
 constexpr Interval kPartialCorrelationBounds{-7, 7};
-
-bool becomes_logit(Role role) {
-  return role == Role::shape || role == Role::microlensing || role == Role::noise;
-}
 
 // Equation (2.12) of Tak et al.
 double variance_scale_from_data(const Lens& magnitudes) {
@@ -48,13 +44,17 @@ Interval narrowed_delays(const Parameter& delay, Interval wanted) {
 
 }  // namespace
 
-double InverseGamma::log_density(double log_x) const {
-  return -shape * log_x - scale * std::exp(-log_x);
-}
+double InverseGamma::log_density(double log_x) const { return log_kernel(prior(1), log_x); }
 
 Priors choose_priors(const PriorOptions& options, const ModelOptions& model, const Lens& magnitudes,
                      std::optional<Interval> delays) {
-  if (model.carma != CarmaOrder{}) return {delays, {}, {}, options.correlations};
+  if (model.carma != CarmaOrder{}) {
+    return {delays,
+            {},
+            {},
+            options.correlations,
+            static_cast<std::size_t>(1 + model.carma.p + model.carma.q)};
+  }
   const bool single_band_lens = magnitudes.images.size() > 1 && magnitudes.bands.size() == 1;
   const double usual = single_band_lens ? kLensVarianceScale : kMultibandVarianceScale;
   return {
@@ -67,23 +67,29 @@ Priors choose_priors(const PriorOptions& options, const ModelOptions& model, con
 
 Posterior::Posterior(Likelihood& model, const Priors& priors)
     : model_(model), priors_(priors), parameters_(model.parameters()) {
-  std::size_t correlations = 0;
+  const DrwCoordinates drw(parameters_);
+  first_correlation_ = drw.taus;
+  first_logit_ = drw.correlations;
+  model_priors_.resize(parameters_.size());
   for (std::size_t k = 0; k < parameters_.size(); ++k) {
     Parameter& parameter = parameters_[k];
-    if (parameter.role == Role::delay) {
+    if (k < drw.delays) {
       parameter.bounds = narrowed_delays(parameter, priors.delays.value_or(parameter.bounds));
       parameter.start = std::clamp(parameter.start, parameter.bounds.low, parameter.bounds.high);
-    } else if (parameter.role == Role::correlation) {
-      if (correlations++ == 0) first_correlation_ = k;
+    } else if (k < drw.taus) {
+      model_priors_[k] = k < drw.sigmas ? priors.variance.prior(2) : priors.timescale.prior(1);
+    } else if (k < drw.correlations) {
       parameter.bounds = kPartialCorrelationBounds;
-    } else if (becomes_logit(parameter.role)) {
+    } else {
+      if (k >= drw.delays + priors.carma_coordinates) model_priors_[k] = parameter.prior;
       const double share = std::clamp(
           (parameter.start - parameter.bounds.low) / parameter.bounds.width(), 0.01, 0.99);
       parameter.start = std::log(share / (1 - share));
       parameter.bounds = kLogitBounds;
     }
+    parameter.prior = {};  // the density holds it now
   }
-  while (bands_ * (bands_ - 1) / 2 < correlations) ++bands_;
+  while (bands_ * (bands_ - 1) / 2 < drw.correlations - drw.taus) ++bands_;
   factor_.resize(bands_ * bands_);
   unexplained_.resize(bands_);
 }
@@ -131,15 +137,12 @@ double Posterior::to_model(std::span<const double> point, std::span<double> mode
   double log_prior = 0;
   for (std::size_t k = 0; k < point.size(); ++k) {
     model_point[k] = point[k];
-    if (declared[k].role == Role::amplitude) {
-      log_prior += priors_.variance.log_density(2 * point[k]);
-    } else if (declared[k].role == Role::timescale) {
-      log_prior += priors_.timescale.log_density(point[k]);
-    } else if (becomes_logit(declared[k].role)) {
+    if (k >= first_logit_) {
       const double share = 1 / (1 + std::exp(-point[k]));
       model_point[k] = declared[k].bounds.low + share * declared[k].bounds.width();
       log_prior += 2 * std::log(share) - point[k];
     }
+    log_prior += log_kernel(model_priors_[k], model_point[k]);
   }
   return log_prior + correlations_to_model(point.data() + first_correlation_,
                                            model_point.data() + first_correlation_);

@@ -15,19 +15,22 @@ struct InverseGamma {
   double shape = 0;
   double scale = 0;
 
+  // On a coordinate whose `power`-fold is ln x.
+  Prior prior(double power) const { return {Prior::Shape::inverse_gamma, shape, scale, power}; }
   // Of ln x, without the constant.
   double log_density(double log_x) const;
 };
 
-// The priors on the coordinates of one model. What is not named here is uniform within its bounds.
+// The papers' priors on the delays and the source. Any other parameter keeps its term's.
 struct Priors {
   std::optional<Interval> delays;  // narrows those that the campaign allows
   InverseGamma variance;           // of each sigma^2
   InverseGamma timescale;
   CorrelationPrior correlations = CorrelationPrior::joint;
+  std::size_t carma_coordinates = 0;  // after the delays; they are uniform
 };
 
-// The inverse-gamma priors are for the DRW; the coordinates of another source are left uniform.
+// The inverse-gamma priors are for the DRW; those of a CARMA source are uniform.
 Priors choose_priors(const PriorOptions& options, const ModelOptions& model, const Lens& magnitudes,
                      std::optional<Interval> delays);
 
@@ -56,7 +59,9 @@ class Posterior final : public Likelihood {
   Likelihood& model_;
   Priors priors_;
   std::vector<Parameter> parameters_;
+  std::vector<Prior> model_priors_;  // on the model's own coordinates
   std::size_t first_correlation_ = 0;
+  std::size_t first_logit_ = 0;
   std::size_t bands_ = 1;
   std::vector<double> factor_;
   std::vector<double> unexplained_;

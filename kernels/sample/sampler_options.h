@@ -62,6 +62,7 @@ struct SamplerOptions {
   double max_weight_error = 0.01;
   int max_iterations = 200000;
   int source_draws = 4;
+  bool prior_sensitivity = false;
 };
 
 }  // namespace lenslag

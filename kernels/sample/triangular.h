@@ -10,13 +10,15 @@
 namespace lenslag::triangular {
 
 // Replaces a matrix, of which it reads the lower triangle, by L. False if it is not positive
-// definite.
-inline bool factorise(std::span<double> matrix, std::size_t size) {
+// definite, unless `least_share` is positive: a pivot then keeps that share of its diagonal entry.
+inline bool factorise(std::span<double> matrix, std::size_t size, double least_share = 0) {
+  constexpr double kLeastPivot = 1e-28;
   for (std::size_t i = 0; i < size; ++i) {
     double* row = &matrix[i * size];
     for (std::size_t j = 0; j <= i; ++j) {
       double rest = row[j];
       for (std::size_t k = 0; k < j; ++k) rest -= row[k] * matrix[j * size + k];
+      if (i == j && least_share > 0) rest = std::max(rest, least_share * row[i] + kLeastPivot);
       if (i == j && !(rest > 0 && std::isfinite(rest))) return false;
       row[j] = i == j ? std::sqrt(rest) : rest / matrix[j * size + j];
     }

@@ -31,13 +31,13 @@ struct MappedPair {
     Posterior posterior(model, priors);
     const std::vector<double> grid = delay_grid({-100, 100}, 0.75);
     const DelayMap map{grid, profile_likelihood(posterior, grid)};
-    landscape = explore(posterior, {&map, 1});
+    modes = find_posterior_modes(posterior, {&map, 1});
   }
 
   Lens lens = read_lens_file(sampled_pair_path());
   LensModel model{lens, {}, LinearTreatment::integrate};
   Priors priors = choose_priors({}, {}, model.magnitudes(), {});
-  Landscape landscape;
+  PosteriorModes modes;
 };
 
 // With the burn-in, and a draw of the linear coefficients at each iteration.
@@ -47,7 +47,7 @@ void collapsed_effective_draw(benchmark::State& state) {
   MappedPair pair;
   RandomStream random(1);
   measure_in_t(state, pair.lens, 7, [&] {
-    CollapsedSampler sampler(pair.model, pair.priors, pair.landscape, {});
+    CollapsedSampler sampler(pair.model, pair.priors, pair.modes, {});
     sampler.start(0);
     sampler.burn_in(CollapsedSampler::usual_burn_in(pair.model.dimension()), random);
     const std::vector<double> rows = sampler.sample(kDraws, 1, random);
@@ -65,7 +65,7 @@ void gibbs_iteration(benchmark::State& state) {
   constexpr std::size_t kIterations = 2000;
   MappedPair pair;
   RandomStream random(1);
-  GibbsSampler sampler(pair.model, {}, pair.priors, {}, pair.landscape, {});
+  GibbsSampler sampler(pair.model, {}, pair.priors, {}, pair.modes, {});
   sampler.start(0);
   measure_in_t(state, pair.lens, 8, [&] {
     benchmark::DoNotOptimize(sampler.sample(kIterations, 1, random));

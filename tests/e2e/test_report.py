@@ -7,6 +7,7 @@ import shutil
 from xml.etree import ElementTree
 
 import awkward_names
+import numpy as np
 import pytest
 from conftest import Program
 
@@ -20,12 +21,15 @@ QUICK_PROFILE = ["--method", "profile", "--delay-range", "-80:80", "--step", "1"
 FIT = {"curves", "overlay", "microlensing", "residuals"}
 DELAY = {"delay-range", "delay-peak"}
 SAMPLED = {"overlap", "delay-peak", "pairs"}
-SHIFT = {"overlap", "starts", "mocks"}
+MOCKS = {"mocks", "mock-curves", "mock-residuals", "residual-histograms", "runs"}
+SHIFT = DELAY | MOCKS | {"starts"}
+CHAINS = {"traces", "autocorrelation"}
+COMPARED = {"methods", "densities"}
 ADDED_BY = {
     "auto": DELAY | {"pairs"},
     "profile": DELAY,
-    "gibbs": SAMPLED | {"traces"},
-    "collapsed": SAMPLED | {"traces"},
+    "gibbs": SAMPLED | CHAINS,
+    "collapsed": SAMPLED | CHAINS,
     "nested": SAMPLED | {"psd", "autocovariance"},
     "spline": SHIFT,
     "regdiff": SHIFT,
@@ -143,9 +147,59 @@ def test_every_method_has_its_figures(browser, lenslag, methods, options):
     for method in methods:
         if len(methods) > 1:
             browser.choose("result", method)
-        assert browser.figures() == FIT | ADDED_BY[method], method
+        assert browser.figures() - COMPARED == FIT | ADDED_BY[method], method
+        assert ("methods" in browser.figures()) == (len(methods) > 1)
         assert len(browser.column("models", 1)) == (method == "nested")
         assert not re.search("NaN|undefined|null", browser.one("#lens").get_attribute("innerHTML"))
+
+
+def open_only_lens(browser, lenslag, *options):
+    lenslag("run", "mocks", "-o", "r.h5", *options)
+    lenslag("report", "r.h5", "--force")
+    browser.open(lenslag.folder / "r.html")
+    browser.open_lens()
+    assert not re.search("NaN|undefined|null", browser.one("#lens").get_attribute("innerHTML"))
+
+
+def test_rivals_and_disagreements_are_told_in_words(browser, lenslag):
+    """A source with a period of 50 days, and a guess at a delay that the range excludes."""
+    times = np.cumsum(np.random.default_rng(1).uniform(1, 3, 150))
+    noise = np.random.default_rng(2).normal(0, 0.01, (2, times.size))
+    a, b = noise + [0.1 * np.sin((times - delay) * 2 * np.pi / 50) for delay in (0, 25)]
+    rows = [f"{t},{18 + x},0.01,{19 + y},0.01\n" for t, x, y in zip(times, a, b, strict=True)]
+    (lenslag.folder / "mocks").mkdir()
+    (lenslag.folder / "mocks/wave.csv").write_text(
+        "time,mag_A,magerr_A,mag_B,magerr_B\n" + "".join(rows)
+    )
+    quick = ["--mocks", 20, "--set", "shift.starts=4", "--set", "mocks.tuning_count=2"]
+    search = ["--method", "spline", "--delay-range", "-40:40", *quick]
+    open_only_lens(browser, lenslag, *search)
+    (row,) = lenslag.summary("r.h5")
+    rivals = [rival.split("%@") for rival in row["rivals"].split(";")]
+    assert sorted(float(delay) for _, delay in rivals) == pytest.approx([-25, 25], abs=1)
+    assert sum(float(weight) for weight, _ in rivals) == pytest.approx(100, abs=0.2)
+    assert browser.texts(".rivals")[0].count("%") == 2
+    assert set(browser.column("flags", 1)) == {"ambiguous", *row["flags"].split(";")}
+
+    options = ["--method", "collapsed,spline", "--delay-range", "-40:0", "--guess", 25, *quick]
+    open_only_lens(browser, lenslag, *options, "--set", "sampler.target_ess=50", "--force")
+    assert [row["disagrees_with"] for row in lenslag.summary("r.h5")] == ["spline", "collapsed"]
+    assert "collapsed and spline disagree" in browser.texts(".disagreement")[0]
+    assert browser.texts(".checks li")[0].startswith("A-B: the residuals")
+
+
+def test_published_delays_orders_and_priors_are_drawn(browser, lenslag):
+    lenslag("simulate", "-o", "mocks", "--lenses", 1, "--set", "simulate.delays=30")
+    options = ["sampler.prior_sensitivity=true", "sampler.target_ess=50", "nested.live_points=64"]
+    fit = ["--method", "collapsed,nested", "--delay-range", "10:50", "--carma", "1,0"]
+    open_only_lens(browser, lenslag, *fit, *(f"--set={option}" for option in options))
+    assert "prior.tau_shape=80" in "".join(browser.texts("[data-figure=sensitivity] text"))
+    browser.choose("result", "nested")
+    notes = [text for text in browser.texts("[data-figure=orders] text") if text.startswith("m = ")]
+    assert numbers(note.split()[3] for note in notes) == pytest.approx([30] * 3, abs=2)
+    assert "published" not in browser.texts("[data-figure=densities] text")
+    browser.one("[name=published]").send_keys("31 +- 2")
+    assert "published" in browser.texts("[data-figure=densities] text")
 
 
 def test_bands_can_be_chosen(browser, lenslag):

@@ -5,6 +5,7 @@
 #include "engine/methods/bayes/chain_schedule.h"
 #include "engine/methods/bayes/chain_summary.h"
 #include "engine/methods/bayes/delay_maps.h"
+#include "engine/methods/bayes/prior_sensitivity.h"
 #include "engine/methods/residual_check.h"
 
 namespace lenslag {
@@ -72,6 +73,9 @@ Record check_chains(const Problem& problem, ChainFit& fit, const Record& shared,
   arrays.set("chains/acceptance", shared.values("acceptance"));
   arrays.set("chains/burn_in", static_cast<double>(plan.discarded));
   arrays.set("chains/thin", static_cast<double>(plan.thin));
+  if (fit.options.prior_sensitivity && fit.images.size() > 1) {
+    store_prior_sensitivity(problem, {fit.images[0], fit.images[1]}, arrays);
+  }
   return to_record(result);
 }
 
@@ -91,17 +95,17 @@ Step ChainMethod::begin_fit(const Problem& problem, std::size_t index,
   return Stage{"map", maps.tasks(), maps.task_cost(), std::move(shared)};
 }
 
-Record ChainMethod::find_landscape(const Problem& problem, ChainFit& fit, const Record& shared,
-                                   RandomStream random) const {
+Record ChainMethod::plan_chains(const Problem& problem, ChainFit& fit, const Record& shared,
+                                RandomStream random) const {
   Posterior posterior(fit.model, fit.priors);
-  Landscape landscape =
-      explore(posterior, DelayMaps(problem, fit.images).load(shared.nested("maps")));
-  refine(fit, landscape, random);
-  const Layout shape = layout(fit, landscape);
+  PosteriorModes modes =
+      find_posterior_modes(posterior, DelayMaps(problem, fit.images).load(shared.nested("maps")));
+  refine(fit, modes, random);
+  const Layout shape = layout(fit, modes);
   const std::size_t chains = fit.options.chains > 0 ? fit.options.chains : shape.usual_chains;
   const std::size_t groups = (chains + shape.chains_per_group - 1) / shape.chains_per_group;
   Record record;
-  record.set("landscape", Archive::save(landscape));
+  record.set("modes", Archive::save(modes));
   record.set("groups", static_cast<double>(groups));
   ChainSchedule::first(fit.options, groups * shape.chains_per_group, shape.usual_burn_in)
       .store(record);
@@ -111,9 +115,9 @@ Record ChainMethod::find_landscape(const Problem& problem, ChainFit& fit, const 
 Record ChainMethod::run_group(ChainFit& fit, const Record& shared, std::size_t group,
                               const RandomStream& random) const {
   const ChainSchedule plan = ChainSchedule::load(shared);
-  Landscape landscape;
-  Archive::restore(landscape, shared.values("landscape"));
-  const std::unique_ptr<Sampler> sampler = make_sampler(fit, std::move(landscape));
+  PosteriorModes modes;
+  Archive::restore(modes, shared.values("modes"));
+  const std::unique_ptr<Sampler> sampler = make_sampler(fit, std::move(modes));
   if (plan.round == 0) {
     sampler->start(group * sampler->chains());
   } else {
@@ -137,7 +141,7 @@ Record ChainMethod::run(const Problem& problem, const Stage& stage, std::size_t 
   if (stage.name == "map") return DelayMaps(problem, images).run(model(problem), task);
   ChainFit fit(problem, images, model(problem));
   const RandomStream random = problem.random.child(index).child(stage.name);
-  if (stage.name == "modes") return find_landscape(problem, fit, stage.shared, random);
+  if (stage.name == "modes") return plan_chains(problem, fit, stage.shared, random);
   if (stage.name == "chains") return run_group(fit, stage.shared, task, random);
   return check_chains(problem, fit, stage.shared, random);
 }

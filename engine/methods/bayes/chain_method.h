@@ -28,16 +28,16 @@ class ChainMethod : public Method {
 
   // The images of each fit. Together they give the pairs in the order of image_pairs.
   virtual std::vector<std::vector<int>> fits(const Problem& problem) const = 0;
-  virtual Layout layout(const ChainFit& fit, const Landscape& landscape) const = 0;
-  virtual std::unique_ptr<Sampler> make_sampler(ChainFit& fit, Landscape landscape) const = 0;
-  // A chance to improve the landscape before any chain starts.
-  virtual void refine(ChainFit& /*fit*/, Landscape& /*landscape*/, RandomStream& /*random*/) const {
-  }
+  virtual Layout layout(const ChainFit& fit, const PosteriorModes& modes) const = 0;
+  virtual std::unique_ptr<Sampler> make_sampler(ChainFit& fit, PosteriorModes modes) const = 0;
+  // A chance to improve the modes before any chain starts.
+  virtual void refine(ChainFit& /*fit*/, PosteriorModes& /*modes*/,
+                      RandomStream& /*random*/) const {}
 
  private:
   Step begin_fit(const Problem& problem, std::size_t index, const MethodResult& earlier) const;
-  Record find_landscape(const Problem& problem, ChainFit& fit, const Record& shared,
-                        RandomStream random) const;
+  Record plan_chains(const Problem& problem, ChainFit& fit, const Record& shared,
+                     RandomStream random) const;
   Record run_group(ChainFit& fit, const Record& shared, std::size_t group,
                    const RandomStream& random) const;
 };

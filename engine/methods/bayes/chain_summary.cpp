@@ -5,7 +5,6 @@
 
 #include "engine/methods/drawn_delays.h"
 #include "engine/methods/verdict.h"
-#include "kernels/lens/sampling.h"
 #include "kernels/sample/diagnostics.h"
 #include "kernels/sample/draw_modes.h"
 #include "kernels/support/interrupt.h"
@@ -86,20 +85,10 @@ bool ChainSummary::meets_targets() const {
          std::ranges::all_of(std::span(columns_).first(fit_.images.size() - 1), weighed);
 }
 
-std::vector<double> ChainSummary::delays(ImagePair within_fit) const {
-  std::vector<double> between = columns_[within_fit.second - 1];
-  if (within_fit.first > 0) {
-    std::ranges::transform(between, columns_[within_fit.first - 1], between.begin(), std::minus{});
-  }
-  return between;
-}
-
 PairResult ChainSummary::judge(const Problem& problem, ImagePair within_fit) const {
   const ImagePair pair{fit_.images[within_fit.first], fit_.images[within_fit.second]};
-  // The range bounds the delays behind the first image only.
-  const Interval range =
-      within_fit.first == 0 ? search_range(problem, pair) : feasible_delays(problem.lens, pair);
-  PairResult result = judge_draws(problem, pair, range, delays(within_fit));
+  PairResult result = judge_draws(problem, pair, joint_range(problem, pair, fit_.images[0]),
+                                  pair_draws(columns_, within_fit));
   judge_zero_delay(problem.lens, fit_.model_options, result);
   if (!converged()) demote(result, Status::ambiguous, "not_converged");
   return result;
@@ -188,14 +177,14 @@ MethodResult ChainSummary::result(const Problem& problem, RandomStream random) {
   for (std::size_t k = 0; k < columns_.size(); ++k) {
     model.parameters[k].estimate = estimate_from_draws(columns_[k]);
   }
-  std::vector<std::vector<double>> pair_draws;
+  std::vector<std::vector<double>> by_pair;
   for (const ImagePair pair : image_pairs(fit_.model.magnitudes())) {
     result.pairs.push_back(judge(problem, pair));
-    pair_draws.push_back(delays(pair));
+    by_pair.push_back(pair_draws(columns_, pair));
   }
-  if (!pair_draws.empty()) {
-    model.arrays.set("delay_covariance", covariance_of_draws(pair_draws),
-                     {pair_draws.size(), pair_draws.size()});
+  if (!by_pair.empty()) {
+    model.arrays.set("delay_covariance", covariance_of_draws(by_pair),
+                     {by_pair.size(), by_pair.size()});
   }
   store_chains(model.arrays);
   store_curves(model.arrays, random);

@@ -22,8 +22,6 @@ class ChainSummary {
   bool meets_targets() const;
   std::span<const double> point(std::size_t draw) const;
   std::span<const double> coefficients(std::size_t draw) const;
-  // The draws of the delay between two of the fit's images.
-  std::vector<double> delays(ImagePair within_fit) const;
   PairResult judge(const Problem& problem, ImagePair within_fit) const;
   std::vector<std::size_t> main_mode_draws() const;
   void store_chains(Record& arrays) const;

@@ -16,13 +16,12 @@ class CollapsedMethod final : public ChainMethod {
   }
 
   // Two groups, which tune themselves apart, so that R-hat sees it if either goes astray.
-  Layout layout(const ChainFit& fit, const Landscape& /*landscape*/) const override {
+  Layout layout(const ChainFit& fit, const PosteriorModes& /*modes*/) const override {
     return {kLanes, 2 * kLanes, CollapsedSampler::usual_burn_in(fit.model.dimension())};
   }
 
-  std::unique_ptr<Sampler> make_sampler(ChainFit& fit, Landscape landscape) const override {
-    return std::make_unique<CollapsedSampler>(fit.model, fit.priors, std::move(landscape),
-                                              fit.options);
+  std::unique_ptr<Sampler> make_sampler(ChainFit& fit, PosteriorModes modes) const override {
+    return std::make_unique<CollapsedSampler>(fit.model, fit.priors, std::move(modes), fit.options);
   }
 };
 

@@ -23,22 +23,22 @@ class GibbsMethod final : public ChainMethod {
   }
 
   // One chain cannot fit the proposals of its jumps; a short collapsed run does it for all.
-  void refine(ChainFit& fit, Landscape& landscape, RandomStream& random) const override {
+  void refine(ChainFit& fit, PosteriorModes& modes, RandomStream& random) const override {
     if (fit.options.delay_update != DelayUpdate::jump) return;
-    CollapsedSampler pilot(fit.model, fit.priors, landscape, {});
+    CollapsedSampler pilot(fit.model, fit.priors, modes, {});
     pilot.start(0);
     pilot.burn_in(CollapsedSampler::usual_burn_in(fit.model.dimension()), random);
-    landscape = pilot.landscape();
+    modes = pilot.modes();
   }
 
-  Layout layout(const ChainFit& /*fit*/, const Landscape& landscape) const override {
-    return {1, std::max(kFewestGibbsChains, kGibbsChainsPerMode * landscape.major_modes()),
+  Layout layout(const ChainFit& /*fit*/, const PosteriorModes& modes) const override {
+    return {1, std::max(kFewestGibbsChains, kGibbsChainsPerMode * modes.major_modes()),
             GibbsSampler::kUsualBurnIn};
   }
 
-  std::unique_ptr<Sampler> make_sampler(ChainFit& fit, Landscape landscape) const override {
+  std::unique_ptr<Sampler> make_sampler(ChainFit& fit, PosteriorModes modes) const override {
     return std::make_unique<GibbsSampler>(fit.model, fit.model_options, fit.priors,
-                                          fit.prior_options, std::move(landscape), fit.options);
+                                          fit.prior_options, std::move(modes), fit.options);
   }
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numbers>
 #include <numeric>
 #include <stdexcept>
@@ -13,7 +14,6 @@
 #include "engine/methods/residual_check.h"
 #include "engine/methods/verdict.h"
 #include "kernels/filter/lens_model.h"
-#include "kernels/lens/sampling.h"
 #include "kernels/sample/nested/nested_sampler.h"
 #include "kernels/support/statistics.h"
 
@@ -21,6 +21,7 @@ namespace lenslag {
 namespace {
 
 constexpr std::size_t kSpectrumDraws = 400;
+constexpr std::size_t kDrawsPerOrder = 1000;
 
 struct RankedModel {
   const ModelOptions* options;
@@ -60,6 +61,28 @@ std::vector<AveragedDraw> mix_draws(std::span<const RankedModel> models,
     draws.push_back({models[k].options->carma, models[k].draw(taken[k]++)});
   }
   return draws;
+}
+
+// The second image's delay given each order of the polynomial, averaged over the sources.
+void store_delays_by_order(std::span<const RankedModel> models, const RandomStream& random,
+                           Record& arrays) {
+  std::map<int, std::vector<RankedModel>> by_order;
+  for (const RankedModel& model : models)
+    by_order[model.options->microlensing_order].push_back(model);
+  const std::size_t count = std::min(kDrawsPerOrder, models.front().draw_count());
+  std::vector<double> orders;
+  std::vector<double> delays;
+  for (const auto& [order, own] : by_order) {
+    std::vector<double> log_evidences(own.size());
+    std::ranges::transform(own, log_evidences.begin(), &RankedModel::log_evidence);
+    if (!std::isfinite(log_evidences.front())) continue;
+    orders.push_back(order);
+    for (const AveragedDraw& draw : mix_draws(own, log_evidences, count, random.child(order))) {
+      delays.push_back(draw.point[0]);
+    }
+  }
+  arrays.set("models/order_delays", std::move(delays), {orders.size(), count});
+  arrays.set("models/orders", std::move(orders));
 }
 
 void store_model_tables(std::span<const RankedModel> models, double log_total, Record& arrays) {
@@ -106,17 +129,14 @@ void describe_best_model(const RankedModel& best, LensModel& likelihood, RandomS
 
 void add_averaged_delays(const Problem& problem, std::span<const AveragedDraw> draws,
                          MethodResult& result) {
+  std::vector<std::vector<double>> behind_first(problem.lens.images.size() - 1);
+  for (const AveragedDraw& draw : draws) {
+    for (std::size_t k = 0; k < behind_first.size(); ++k) behind_first[k].push_back(draw.point[k]);
+  }
   std::vector<std::vector<double>> by_pair;
   for (const ImagePair pair : image_pairs(problem.lens)) {
-    std::vector<double>& delays = by_pair.emplace_back();
-    for (const AveragedDraw& draw : draws) {
-      delays.push_back(draw.point[pair.second - 1] -
-                       (pair.first > 0 ? draw.point[pair.first - 1] : 0));
-    }
-    // The range bounds the delays behind the first image only.
-    const Interval range =
-        pair.first == 0 ? search_range(problem, pair) : feasible_delays(problem.lens, pair);
-    result.pairs.push_back(judge_draws(problem, pair, range, delays));
+    by_pair.push_back(pair_draws(behind_first, pair));
+    result.pairs.push_back(judge_draws(problem, pair, joint_range(problem, pair), by_pair.back()));
   }
   if (by_pair.empty()) return;
   result.models[0].arrays.set("delay_covariance", covariance_of_draws(by_pair),
@@ -144,6 +164,7 @@ MethodResult average_models(const Problem& problem, std::span<const ModelOptions
   ModelResult& model = result.models[0];
   std::iota(model.images.begin(), model.images.end(), 0);
   store_model_tables(models, log_sum_exp(kept), model.arrays);
+  if (model.images.size() > 1) store_delays_by_order(models, random.child("orders"), model.arrays);
   describe_best_model(best, likelihood, random.child("linear"), model);
 
   std::vector<CarmaProcess> processes;

@@ -66,7 +66,7 @@ function pairPlot(chains, chosen) {
     {name: "pairs", title: "Pair plot", panels, columns: chosen.length, width, panelHeight: 175});
 }
 
-function chainFigures({chains}) {
+function chainFigures({chains}, samplers) {
   if (!chains) return null;
   const all = indices(chains.parameters.length);
   const varies = (parameter) => new Set(chains.draws[parameter].flat()).size > 1;
@@ -77,7 +77,10 @@ function chainFigures({chains}) {
     const chosen = all.filter((parameter) => ticked.has(parameter));
     // Independent draws, as from nested sampling, have no trace.
     setChildren(figures, chosen.length > 0 && [
-      chains.ordered && traceFigure(chains, chosen), pairPlot(chains, chosen)
+      chains.ordered && traceFigure(chains, chosen),
+      chains.autocorrelation.length > 0 &&
+        autocorrelationFigure(samplers, chosen.map((i) => chains.parameters[i])),
+      pairPlot(chains, chosen)
     ]);
   }
 

@@ -66,12 +66,21 @@ function peakRange(pair, [low, high]) {
   return to > from ? extent([Math.max(from, low), Math.min(to, high), q025, q975]) : [low, high];
 }
 
-function peakFigure(pair, title) {
-  const {grid, delay} = pair;
-  const density = pair.logDensity.map((value) => (known(value) ? Math.exp(value) : 0));
+function normalisedDensity({grid, logDensity}) {
+  const density = logDensity.map((value) => (known(value) ? Math.exp(value) : 0));
   const strips = grid.slice(1).map((at, i) => ((at - grid[i]) * (density[i] + density[i + 1])) / 2);
   const area = strips.reduce((sum, strip) => sum + strip, 0);
-  const y = density.map((value) => value / area);
+  return density.map((value) => value / area);
+}
+
+// The density of these methods is that of their blind search, not of their estimate.
+function isCurveShifting(method) {
+  return ["spline", "regdiff", "dispersion"].includes(method);
+}
+
+function peakFigure(pair, title) {
+  const {grid, delay} = pair;
+  const y = normalisedDensity(pair);
   const fromMocks = pair.flags.includes("mock_errors");
   const interval =
     {kind: "bars", from: [delay.q16], to: [delay.q84], high: [1e9], background: true};
@@ -125,8 +134,9 @@ function modeTable(pair) {
 
 function delaySection(pair, pairName, method, extraFigures) {
   const title = `Delay ${pairName}`;
-  const [curve, height] = method === "profile" ? ["profile likelihood", "likelihood ratio"] :
-                                                 ["posterior", "relative density"];
+  const [curve, height] = method === "profile" ?
+    ["profile likelihood", "likelihood ratio"] :
+    [isCurveShifting(method) ? "blind search" : "posterior", "relative density"];
   const [mean, sd] =
     [pair.delay.mean, pair.delay.sd].map((days) => toPrecisionOf(days, pair.delay.sd));
   return [

@@ -54,13 +54,19 @@ function section(title, ...content) {
   return shown.some((element) => element.hasChildNodes()) && [html("h2", {}, title), shown];
 }
 
-function resultSections(lens, result, model, band) {
+function resultSections(lens, results, result, model, band) {
+  const delays = section("Delays", delaySections(lens, result, model));
+  if (!model) return delays;
   return [
-    model && section("Fit", fitFigures(model, band)),
-    section("Delays", delaySections(lens, result, model)),
-    model && section("Source", spectrumSection(model)),
-    model &&
-      section("Parameters", parameterTable(model), statisticsTable(model), chainFigures(model)),
+    section("Fit", fitFigures(model, band)),
+    section("Checks", checkNotes(model)),
+    delays,
+    section("Mocks", mockLikenessFigures(lens, model, band)),
+    section("Source", spectrumSection(model)),
+    section("Sensitivity", orderFigure(model), sensitivityFigure(model)),
+    section(
+      "Parameters", parameterTable(model), statisticsTable(model),
+      chainFigures(model, samplersOf(results, model))),
   ];
 }
 
@@ -90,7 +96,7 @@ function lensBody({lens, results}, method) {
           menu(
             "band", "band", lens.bands.map((b) => [b, b]), choice.band, (band) => update({band}))),
       lightCurveFigure(lens, choice.band),
-      result && resultSections(lens, result, models[choice.model], choice.band));
+      result && resultSections(lens, results, result, models[choice.model], choice.band));
   }
 
   update({});
@@ -98,7 +104,7 @@ function lensBody({lens, results}, method) {
 }
 
 function lensContent(details, method) {
-  const {lens, results, failures, notices} = details;
+  const {lens, results, failures, notices, disagreements} = details;
   const problems = [
     failures.map((cause) => html("p", {class: "problem"}, cause)),
     notices.map((notice) => html("p", {class: "note"}, notice)),
@@ -106,6 +112,8 @@ function lensContent(details, method) {
   if (lens.curves.length === 0) return problems;
   return [
     html("p", {class: "note"}, describeLens(lens)), problems, delayTable(lens, results),
-    lensBody(details, method)
+    disagreementNotes(lens, disagreements), rivalNotes(lens, results), verdictTable(results),
+    lensBody(details, method),
+    section("Methods and published delays", methodComparison(lens, results))
   ];
 }

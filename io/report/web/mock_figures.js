@@ -73,10 +73,14 @@ function startsFigure(arrays, pair, pairName) {
   });
 }
 
-function mockFigures(model, {first, second}, pairName) {
-  const {images} = model;
+// Its place among the model's pairs, or -1.
+function pairIndex({images}, {first, second}) {
   const pairs = images.flatMap((a, i) => images.slice(i + 1).map((b) => [a, b]));
-  const pair = pairs.findIndex(([a, b]) => a === first && b === second);
+  return pairs.findIndex(([a, b]) => a === first && b === second);
+}
+
+function mockFigures(model, images, pairName) {
+  const pair = pairIndex(model, images);
   return pair < 0 ?
     [] :
     [startsFigure(model.arrays, pair, pairName), mockFigure(model.arrays, pair, pairName)];

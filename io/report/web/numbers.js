@@ -14,6 +14,24 @@ function median(values) {
   return Float64Array.from(values).sort()[values.length >> 1];
 }
 
+// Of the places where both are known.
+function correlation(xs, ys) {
+  const both = indices(xs.length).filter((i) => known(xs[i]) && known(ys[i]));
+  const [x, y] = [xs, ys].map((values) => {
+    const centre = average(both.map((i) => values[i]));
+    return both.map((i) => values[i] - centre);
+  });
+  const product = (a, b) => average(a.map((value, i) => value * b[i]));
+  return product(x, y) / Math.sqrt(product(x, x) * product(y, y));
+}
+
+// Without the few strays that would squeeze a histogram.
+function centralRange(values) {
+  const sorted = Float64Array.from(values).sort();
+  const strays = Math.floor(0.002 * sorted.length);
+  return [sorted[strays], sorted.at(-1 - strays)];
+}
+
 // [Infinity, -Infinity] if no value is known.
 function extent(values) {
   let [low, high] = [Infinity, -Infinity];
@@ -73,6 +91,12 @@ function significant(value, digits = 4) {
 function toPrecisionOf(value, sd) {
   if (!(sd > 1e-5)) return significant(value, sd > 0 ? 3 : 4);
   return fixed(value, Math.max(0, 1 - Math.floor(Math.log10(sd))));
+}
+
+function meanAndSd(values) {
+  const mean = average(values);
+  const sd = Math.sqrt(average(values.map((value) => (value - mean) ** 2)));
+  return `${toPrecisionOf(mean, sd)} ± ${toPrecisionOf(sd, sd)}`;
 }
 
 function percent(share, decimals = 0) {

@@ -41,7 +41,7 @@ function parameterTable({parameters}) {
 
 function statisticsTable({arrays, texts}) {
   const shownElsewhere =
-    /^(psd|mocks|starts|variants|models)\/|^delay_covariance|^chains\/acceptance/;
+    /^(psd|sensitivity|mocks|starts|variants|models)\/|^delay_covariance|^chains\/acceptance/;
   const singles =
     Object.entries(arrays)
       .filter(([name, array]) => array.values.length === 1 && !shownElsewhere.test(name))

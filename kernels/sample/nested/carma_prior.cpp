@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "kernels/filter/carma/carma_process.h"
+#include "kernels/sample/source_coordinates.h"
 
 namespace lenslag {
 namespace {
@@ -20,18 +21,23 @@ Interval log_interval(Interval values) { return {std::log(values.low), std::log(
 CarmaPrior::CarmaPrior(std::vector<Parameter> parameters, CarmaOrder order, int pairs,
                        const CarmaPriorOptions& options, bool nightly)
     : parameters_(std::move(parameters)), order_(order), pairs_(pairs) {
-  using Role = Parameter::Role;
-  for (Parameter& parameter : parameters_) {
-    if (parameter.role == Role::delay) ++first_root_;
-    if (parameter.role == Role::amplitude) parameter.bounds = log_interval(options.amplitudes);
-    if (parameter.role == Role::timescale) parameter.bounds = log_interval(options.timescales);
+  const auto make_uniform = [&](std::size_t k, Interval bounds) {
+    parameters_[k].bounds = bounds;
+    parameters_[k].prior = {};
+  };
+  const DrwCoordinates drw(parameters_);
+  first_root_ += drw.delays;
+  for (std::size_t k = 0; k < drw.correlations; ++k) {
+    const bool ranged = k >= drw.delays && k < drw.taus;
+    make_uniform(k, ranged ? log_interval(k < drw.sigmas ? options.amplitudes : options.timescales)
+                           : parameters_[k].bounds);
   }
   if (order.p == 1) return;
-  parameters_[first_root_ - 1].bounds = log_interval(options.amplitudes);
+  make_uniform(first_root_ - 1, log_interval(options.amplitudes));
   for (int k = 0; k < order.p + order.q; ++k) {
     const bool quality = k < 2 * pairs && k % 2 == 1;
-    parameters_[first_root_ + k].bounds =
-        log_interval(quality ? Interval{0.5, options.max_quality} : options.timescales);
+    make_uniform(first_root_ + k,
+                 log_interval(quality ? Interval{0.5, options.max_quality} : options.timescales));
   }
 
   const Interval whole = log_interval({1 / options.periods.high, 1 / options.periods.low});
@@ -75,7 +81,7 @@ std::vector<std::vector<std::size_t>> CarmaPrior::ascending() const {
 
 double CarmaPrior::transform(std::span<const double> cube, std::span<double> coordinates) const {
   for (std::size_t k = 0; k < cube.size(); ++k) {
-    coordinates[k] = std::lerp(parameters_[k].bounds.low, parameters_[k].bounds.high, cube[k]);
+    coordinates[k] = parameters_[k].prior.quantile(cube[k], parameters_[k].bounds);
   }
   double log_correction = 0;
   for (std::size_t factor = 0; 2 * factor + 1 < static_cast<std::size_t>(order_.p); ++factor) {

@@ -9,8 +9,7 @@
 
 namespace lenslag {
 
-// Each is uniform in its logarithm. Parameters of microlensing and noise are uniform in their
-// bounds.
+// Each is uniform in its logarithm. Any other parameter has its term's prior.
 struct CarmaPriorOptions {
   Interval amplitudes{1e-5, 10};   // the variability, or the DRW's sigma
   Interval timescales{1e-3, 1e5};  // of real roots and of the moving average, in days

@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "kernels/filter/filter_sums.h"
+#include "kernels/sample/choose_index.h"
+#include "kernels/sample/triangular.h"
 
 namespace lenslag {
 namespace {
@@ -17,26 +19,25 @@ constexpr int kReassignments = 3;
 // Fewer points than this do not show a covariance.
 std::size_t smallest_cloud(std::size_t dimension) { return 2 * dimension + 3; }
 
+// `covariance` is square. The component keeps its triangles packed, for the speed of log_density.
 void set_factor(std::vector<double> covariance, NormalComponent& normal) {
+  // Chains that never moved leave copies of a point, and a singular covariance.
+  constexpr double kLeastPivotShare = 1e-12;
   const std::size_t size = normal.mean.size();
-  std::vector<double>& factor = normal.factor = std::move(covariance);
-  normal.inverse.assign(factor.size(), 0);
+  triangular::factorise(covariance, size, kLeastPivotShare);
+  normal.factor.resize(packed(size, 0));
+  normal.inverse.resize(packed(size, 0));
   normal.log_height = std::log(normal.weight);
-  for (std::size_t i = 0; i < size; ++i) {
-    // Chains that never moved leave copies of a point, and a singular covariance.
-    const double least = 1e-12 * factor[packed(i, i)] + 1e-28;
-    for (std::size_t j = 0; j <= i; ++j) {
-      double rest = factor[packed(i, j)];
-      for (std::size_t k = 0; k < j; ++k) rest -= factor[packed(i, k)] * factor[packed(j, k)];
-      factor[packed(i, j)] = j < i ? rest / factor[packed(j, j)] : std::sqrt(std::max(rest, least));
+  std::vector<double> column;
+  for (std::size_t j = 0; j < size; ++j) {
+    column.assign(size, 0);
+    column[j] = 1;
+    triangular::solve(covariance, column);
+    for (std::size_t i = j; i < size; ++i) {
+      normal.factor[packed(i, j)] = covariance[i * size + j];
+      normal.inverse[packed(i, j)] = column[i];
     }
-    for (std::size_t j = 0; j <= i; ++j) {
-      double rest = j == i ? 1 : 0;
-      for (std::size_t k = j; k < i; ++k)
-        rest -= factor[packed(i, k)] * normal.inverse[packed(k, j)];
-      normal.inverse[packed(i, j)] = rest / factor[packed(i, i)];
-    }
-    normal.log_height -= std::log(factor[packed(i, i)]);
+    normal.log_height -= std::log(covariance[j * size + j]);
   }
 }
 
@@ -48,13 +49,12 @@ NormalComponent fit_normal(const Cloud& cloud, std::size_t size, double weight) 
     for (std::size_t i = 0; i < size; ++i) normal.mean[i] += point[i];
   }
   for (double& sum : normal.mean) sum /= count;
-  std::vector<double> covariance(packed(size, 0));
+  std::vector<double> covariance(size * size);
   std::vector<double> offset(size);
   for (const double* point : cloud) {
-    double* entry = covariance.data();
     for (std::size_t i = 0; i < size; ++i) {
       const double own = offset[i] = point[i] - normal.mean[i];
-      for (std::size_t j = 0; j <= i; ++j) *entry++ += own * offset[j];
+      for (std::size_t j = 0; j <= i; ++j) covariance[i * size + j] += own * offset[j];
     }
   }
   const double scale = (count + 1) / count / std::max(count - static_cast<double>(size) - 2, 1.0);
@@ -176,8 +176,8 @@ CloudMixture::CloudMixture(std::span<const double> points, std::size_t dimension
   Cloud cloud;
   for (std::size_t at = 0; at < points.size(); at += dimension) cloud.push_back(&points[at]);
   if (cloud.size() < dimension + 3) {
-    std::vector<double> identity(packed(dimension, 0));
-    for (std::size_t i = 0; i < dimension; ++i) identity[packed(i, i)] = 1;
+    std::vector<double> identity(dimension * dimension);
+    for (std::size_t i = 0; i < dimension; ++i) identity[i * dimension + i] = 1;
     components_.push_back({std::vector<double>(dimension), {}, {}, 1, 0});
     set_factor(std::move(identity), components_.back());
     return;
@@ -204,10 +204,8 @@ double CloudMixture::log_density(std::span<const double> point) const {
 
 const NormalComponent& CloudMixture::draw_offset(std::span<double> offset,
                                                  RandomStream& random) const {
-  auto normal = components_.begin();
-  for (double rest = random.uniform(); rest > normal->weight && normal + 1 != components_.end();) {
-    rest -= normal++->weight;
-  }
+  const NormalComponent* normal =
+      &components_[choose_index(components_, random, &NormalComponent::weight)];
   for (double& z : offset) z = random.normal();
   for (std::size_t i = offset.size(); i-- > 0;) {
     const double* row = &normal->factor[packed(i, 0)];

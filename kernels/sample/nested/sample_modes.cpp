@@ -9,15 +9,15 @@ namespace {
 constexpr std::size_t kDrawsForGaps = 1000;
 // A gap is twice as wide as this many points on either side of it. Within a smooth density, that
 // happens by chance about once in a million places.
-constexpr std::size_t kShorePoints = 12;
+constexpr std::size_t kNeighboursOfGap = 12;
 
 std::optional<double> middle_of_gap(std::vector<double> values) {
   std::ranges::sort(values);
   values.erase(std::unique(values.begin(), values.end()), values.end());
-  for (std::size_t i = kShorePoints; i + kShorePoints <= values.size(); ++i) {
-    const double shore = std::max(values[i - 1] - values[i - kShorePoints],
-                                  values[i + kShorePoints - 1] - values[i]);
-    if (values[i] - values[i - 1] > 2 * shore) return (values[i - 1] + values[i]) / 2;
+  for (std::size_t i = kNeighboursOfGap; i + kNeighboursOfGap <= values.size(); ++i) {
+    const double neighbours = std::max(values[i - 1] - values[i - kNeighboursOfGap],
+                                       values[i + kNeighboursOfGap - 1] - values[i]);
+    if (values[i] - values[i - 1] > 2 * neighbours) return (values[i - 1] + values[i]) / 2;
   }
   return {};
 }

@@ -52,6 +52,27 @@ TEST(ChainMethods, CollapsedServesOtherModels) {
   }
 }
 
+// The two samplers share the priors and nothing of the likelihood.
+TEST(ChainMethods, GibbsFitsExcessNoiseAsCollapsedDoes) {
+  Lens lens = drw_lens({.epochs = 100}, RandomStream(2));
+  RandomStream random(3);
+  for (double& value : lens.curves[1].value) value += 0.05 * random.normal();
+  Settings::Values options{
+      {"delay.range", "5:35"}, {"model.order", "0"}, {"model.excess_noise", "image"}};
+  const MethodResult collapsed = sample("collapsed", lens, options);
+  for (const char* update : {"jump", "metropolis"}) {
+    options["sampler.delay_update"] = update;
+    const MethodResult gibbs = sample("gibbs", lens, options);
+    EXPECT_NEAR(testing::parameter(gibbs, "excess_noise_B").estimate.mean, 0.05, 0.015);
+    for (const ParameterResult& expected : collapsed.models[0].parameters) {
+      // Five Monte Carlo errors of two runs with an effective size of 400.
+      EXPECT_NEAR(testing::parameter(gibbs, expected.name).estimate.q50, expected.estimate.q50,
+                  0.45 * expected.estimate.sd)
+          << expected.name;
+    }
+  }
+}
+
 TEST(ChainMethods, CollapsedFitsALensInThreeBands) {
   const Lens lens = drw_lens({.sigmas = {0.02, 0.02, 0.03}, .taus = {80, 100, 120}, .epochs = 90},
                              RandomStream(3));

@@ -7,6 +7,7 @@
 #include "kernels/filter/lens_model.h"
 #include "kernels/sample/collapsed.h"
 #include "kernels/sample/diagnostics.h"
+#include "kernels/sample/nested/carma_prior.h"
 #include "kernels/support/statistics.h"
 #include "tests/support/drw_lens.h"
 
@@ -20,7 +21,7 @@ void expect_prior_moments(CorrelationPrior correlations, double correlation_vari
   LensModel model(testing::drw_lens(recipe, RandomStream(1)), {}, LinearTreatment::integrate);
   const Priors priors{{}, {4, 3e-4}, {6, 500}, correlations};
   Posterior posterior(model, priors);
-  CollapsedSampler sampler(model, priors, explore(posterior, {}), {});
+  CollapsedSampler sampler(model, priors, find_posterior_modes(posterior, {}), {});
   RandomStream random(2);
   sampler.start(0);
   sampler.burn_in(1500, random);
@@ -51,11 +52,36 @@ TEST(Posterior, GivesTheMarginalPrior) {
   expect_prior_moments(CorrelationPrior::marginal, 1.0 / 3);
 }
 
-TEST(Posterior, ALogitIsUniformWithinTheBounds) {
-  ModelOptions options;
-  options.error_scale = true;
-  LensModel model(testing::drw_lens({}, RandomStream(1)), options, LinearTreatment::integrate);
-  Posterior posterior(model, {});
+// A DRW, and a term whose parameter has the role of an amplitude too.
+class WithOneTerm final : public Likelihood {
+ public:
+  const std::vector<Parameter>& parameters() const override { return parameters_; }
+  void evaluate(std::span<const double> /*points*/, std::span<double> values) override {
+    std::ranges::fill(values, 0.0);
+  }
+
+ private:
+  static Parameter declared(Parameter::Role role) {
+    return {"", role, Parameter::Scale::log, {-5, 5}, 0, "", Prior::normal(1, 2)};
+  }
+  std::vector<Parameter> parameters_{declared(Parameter::Role::amplitude),
+                                     declared(Parameter::Role::timescale),
+                                     declared(Parameter::Role::amplitude)};
+};
+
+TEST(CarmaPrior, KeepsThePapersRangesAndATermsOwnPrior) {
+  const CarmaPrior prior(WithOneTerm().parameters(), {}, 0, {}, false);
+  std::vector<double> point(3);
+  prior.transform(std::vector{0.5, 0.25, 0.5}, point);
+  EXPECT_NEAR(point[0], std::log(1e-2), 1e-12);
+  EXPECT_NEAR(point[1], std::log(1e-1), 1e-12);
+  // The median of N(1, 2) cut at 3 sds below and 2 above.
+  EXPECT_NEAR(point[2], 0.94635, 1e-4);
+}
+
+TEST(Posterior, GivesATermsParameterItsOwnPriorWithinItsBounds) {
+  WithOneTerm model;
+  Posterior posterior(model, {{}, {1, 1}, {1, 1}});
   std::vector<double> point = posterior.start();
   std::vector<double> mapped(point.size());
   const auto density_over_slope = [&](double logit) {
@@ -64,7 +90,7 @@ TEST(Posterior, ALogitIsUniformWithinTheBounds) {
     const double above = mapped.back();
     point.back() = logit;
     const double density = std::exp(posterior.to_model(point, mapped));
-    return density * 1e-6 / (above - mapped.back());
+    return density * 1e-6 / (above - mapped.back()) / std::exp(-std::pow(mapped.back() - 1, 2) / 8);
   };
   for (const double logit : {-4.0, 0.5, 3.0}) {
     EXPECT_NEAR(density_over_slope(logit) / density_over_slope(0), 1, 1e-5);

@@ -1,5 +1,3 @@
-#include "kernels/sample/landscape.h"
-
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
@@ -8,16 +6,23 @@
 #include "kernels/optimize/maximise.h"
 #include "kernels/optimize/modes.h"
 #include "kernels/optimize/rivals.h"
+#include "kernels/sample/landscape.h"
 #include "kernels/sample/triangular.h"
 
 namespace lenslag {
 namespace {
 
+// Each component costs every proposal a triangular solve; the maps' proposals reach the rest.
 constexpr std::size_t kMostPeaks = 12;
-constexpr double kLightestPeak = -10;  // the log of its weight against the heaviest
+// The log of a peak's weight against the heaviest, below which no run of usual length visits it.
+constexpr double kLightestPeak = -10;
+// The weight that makes a pair ambiguous by default, so that chains start in every mode that
+// counts.
 constexpr double kMajorWeight = 0.01;
 constexpr std::size_t kMostMajorModes = 5;
+// Starts must be overdispersed for R-hat to mean anything.
 constexpr double kStartSpreadSds = 3;
+// The best step of a random walk on a normal density in one dimension.
 constexpr double kWalkSds = 2.4;
 constexpr std::size_t kWindowPoints = 8 * kLanes;
 // A flat direction counts as this wide, in logarithms or logits.
@@ -205,14 +210,14 @@ class PeakFinder {
 
 }  // namespace
 
-std::size_t Landscape::major_modes() const {
+std::size_t PosteriorModes::major_modes() const {
   const auto heavy = [](const MixtureComponent& mode) { return mode.weight >= kMajorWeight; };
   return std::clamp<std::size_t>(std::ranges::count_if(mixture.components(), heavy), 1,
                                  kMostMajorModes);
 }
 
-std::vector<double> Landscape::start(std::size_t chain, const SamplerOptions& options,
-                                     const Posterior& posterior) const {
+std::vector<double> PosteriorModes::start(std::size_t chain, const SamplerOptions& options,
+                                          const Posterior& posterior) const {
   const bool given = !options.start.empty() && !delays.empty();
   if (given && options.start.size() % delays.size() != 0) {
     throw std::invalid_argument("sampler.start must hold a multiple of " +
@@ -233,11 +238,11 @@ std::vector<double> Landscape::start(std::size_t chain, const SamplerOptions& op
   return point;
 }
 
-double Landscape::step_scale(std::size_t delay, const SamplerOptions& options) const {
+double PosteriorModes::step_scale(std::size_t delay, const SamplerOptions& options) const {
   return options.delay_scale.value_or(kWalkSds * mixture.components()[0].spread(delay));
 }
 
-double Landscape::jump_scale(std::size_t delay, const SamplerOptions& options) const {
+double PosteriorModes::jump_scale(std::size_t delay, const SamplerOptions& options) const {
   const std::vector<MixtureComponent>& modes = mixture.components();
   double scale = kWalkSds * modes[0].spread(delay);
   for (std::size_t m = 1; m < major_modes(); ++m) {
@@ -246,13 +251,13 @@ double Landscape::jump_scale(std::size_t delay, const SamplerOptions& options) c
   return options.jump_scale.value_or(scale);
 }
 
-Landscape explore(Posterior& posterior, std::span<const DelayMap> maps) {
-  Landscape landscape{Mixture(PeakFinder(posterior, maps).find()), {}};
+PosteriorModes find_posterior_modes(Posterior& posterior, std::span<const DelayMap> maps) {
+  PosteriorModes modes{Mixture(PeakFinder(posterior, maps).find()), {}};
   for (std::size_t k = 0; k < maps.size(); ++k) {
-    landscape.delays.emplace_back(posterior.parameters()[k].bounds, maps[k].grid,
-                                  maps[k].profile.log_likelihood);
+    modes.delays.emplace_back(posterior.parameters()[k].bounds, maps[k].grid,
+                              maps[k].profile.log_likelihood);
   }
-  return landscape;
+  return modes;
 }
 
 }  // namespace lenslag
