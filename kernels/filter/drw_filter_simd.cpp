@@ -94,6 +94,18 @@ void drw_pass(const PointTable& table, const MergedOrder& order, const LaneValue
   const auto turn = order.shared ? drw_turn<kSeries, SharedPoint> : drw_turn<kSeries, LanePoint>;
   for (std::size_t lane = 0; lane < kLanes; lane += kWidth) {
     turn(table, order, rate, variance, sums, lane);
+    // A short batch repeats its last row in the spare lanes, which then need no turn of their own.
+    const std::size_t last = lane + kWidth - 1;
+    bool rest_repeats = order.shared;
+    for (std::size_t l = last + 1; l < kLanes; ++l) {
+      rest_repeats = rest_repeats && rate[l] == rate[last] && variance[l] == variance[last];
+    }
+    if (!rest_repeats) continue;
+    for (std::size_t l = last + 1; l < kLanes; ++l) {
+      sums.log_determinant[l] = sums.log_determinant[last];
+      for (LaneValues& entry : sums.gram) entry[l] = entry[last];
+    }
+    return;
   }
 }
 

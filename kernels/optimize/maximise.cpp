@@ -15,12 +15,19 @@ using Eigen::VectorXd;
 
 // Lengths are in each coordinate's own unit; see unit_of.
 constexpr double kStencilSpacing = 0.01;
+constexpr double kOneSidedSpacing = 1e-5;  // so short that the curvature adds nothing
 constexpr double kLongestStep = 4;
 constexpr double kFlattestCurvature = 1e-6;
 constexpr double kValleyBend = 0.1;
 constexpr int kStencilRetries = 4;
 // With more coordinates than this, BFGS updates stand in for most Hessians.
 constexpr Index kMostForPlainNewton = 4;
+
+// A warm start in two coordinates keeps the last Hessian for this many climbs, and takes it to be
+// wrong by this share. On TDC1's pair 81 that serves five delays in six, and moves 99.9% of the
+// profile by under 0.002.
+constexpr int kMostCurvatureReuses = 8;
+constexpr double kReusedCurvatureError = 0.15;
 
 // The lanes of a line search: multiples of the Newton step, then steps damped to a radius.
 constexpr std::array kStepMultiples{1.0, 2.0, 4.0, 0.5};
@@ -54,7 +61,17 @@ class Maximiser::Search {
     best_.point.assign(start.begin(), start.end());
     step_.setZero(size_);
     move(best_.point.data(), step_);
-    best_.converged = false;
+    best_.converged = finish_with_last_curvature();
+    if (!best_.converged) iterate();
+    best_.curvature.resize(size_ * size_);
+    for (Index k = 0; k < size_ * size_; ++k) {
+      best_.curvature[k] = curvature_(k) / (units_(k / size_) * units_(k % size_));
+    }
+    return best_;
+  }
+
+ private:
+  void iterate() {
     curvature_.setZero();
     const int hessian_period = size_ <= kMostForPlainNewton ? 1 : static_cast<int>(size_) / 2;
     bool stalled = false;
@@ -68,14 +85,31 @@ class Maximiser::Search {
       best_.converged = stalled && exact;
       if (best_.converged) break;
     }
-    best_.curvature.resize(size_ * size_);
-    for (Index k = 0; k < size_ * size_; ++k) {
-      best_.curvature[k] = curvature_(k) / (units_(k / size_) * units_(k % size_));
-    }
-    return best_;
+    reuses_left_ =
+        best_.converged && size_ == 2 && options_.trusted_error > 0 ? kMostCurvatureReuses : 0;
   }
 
- private:
+  // Four points in place of seven, which is one vector of AVX2 in place of two. The first
+  // coordinate, a DRW's amplitude, is the stiff one and gets a fresh curvature.
+  bool finish_with_last_curvature() {
+    if (reuses_left_ == 0) return false;
+    --reuses_left_;
+    points_.clear();
+    add_point();
+    for (const int sign : {1, -1})
+      add_point()[options_.fixed] += sign * kStencilSpacing * units_(0);
+    add_point()[options_.fixed + 1] += kOneSidedSpacing * units_(1);
+    evaluate();
+    best_.log_likelihood = heights_[0];
+    curvature_(0, 0) =
+        (2 * heights_[0] - heights_[1] - heights_[2]) / (kStencilSpacing * kStencilSpacing);
+    gradient_(0) = (heights_[1] - heights_[2]) / (2 * kStencilSpacing);
+    gradient_(1) = (heights_[3] - heights_[0]) / kOneSidedSpacing;
+    if (!gradient_.allFinite()) return false;
+    hold_at_bounds();
+    return take_step_on_trust(newton_step(), kReusedCurvatureError);
+  }
+
   void move(double* point, const VectorXd& step) const {
     for (Index k = 0; k < size_; ++k) {
       double& x = point[options_.fixed + k];
@@ -172,21 +206,29 @@ class Maximiser::Search {
     return true;
   }
 
-  bool finish_with_newton_step(bool exact) {
+  // Leaves the step in step_, and returns its promised gain; NaN if there is no maximum to step to.
+  double newton_step() {
     cholesky_.compute(open_curvature_);
-    if (cholesky_.info() != Eigen::Success) return false;
+    if (cholesky_.info() != Eigen::Success) return NAN;
     step_ = cholesky_.solve(open_gradient_);
-    const double gain = step_.dot(open_gradient_) / 2;
+    return step_.dot(open_gradient_) / 2;
+  }
+
+  bool take_step_on_trust(double gain, double curvature_error) {
     // A quadratic misses about the gain times the step's length, and the bend of a narrow valley.
     const double length = step_.lpNorm<Eigen::Infinity>();
     const double bend = kValleyBend * length * length;
-    const double error = gain * length + open_curvature_.diagonal().maxCoeff() * bend * bend;
-    if (!exact || error >= options_.trusted_error || !stays_within_bounds()) {
-      return gain < options_.tolerance;
-    }
+    const double error =
+        gain * (length + curvature_error) + open_curvature_.diagonal().maxCoeff() * bend * bend;
+    if (!(error < options_.trusted_error) || !stays_within_bounds()) return false;
     move(best_.point.data(), step_);
     best_.log_likelihood += gain;
     return true;
+  }
+
+  bool finish_with_newton_step(bool exact) {
+    const double gain = newton_step();
+    return (exact && take_step_on_trust(gain, 0)) || gain < options_.tolerance;
   }
 
   // Moves to the best of one pass of steps, and returns the gain.
@@ -224,6 +266,7 @@ class Maximiser::Search {
   MaximiseOptions options_;
   std::span<const Parameter> free_;
   Index size_;
+  int reuses_left_ = 0;
   VectorXd units_;
   VectorXd gradient_;
   MatrixXd curvature_;

@@ -83,6 +83,7 @@ def main(folder):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=50)
     parser.add_argument("--from-prior", action="store_true", help="draw the truths from the prior")
+    parser.add_argument("--tau-factor", type=float, default=1, help="on the true timescales")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     arguments = parser.parse_args()
     options = (DRAWN_PRIORS if arguments.from_prior else []) + SHORT_CHAINS + arguments.set
@@ -90,7 +91,8 @@ def main(folder):
     truths, joint_rows, single_rows = {}, [], []
     for seed in range(arguments.seeds):
         rng = np.random.default_rng(seed)
-        truth = (drawn_truth if arguments.from_prior else paper_truth)(rng)
+        sigmas, taus, rhos = (drawn_truth if arguments.from_prior else paper_truth)(rng)
+        truth = sigmas, arguments.tau_factor * taus, rhos
         truths[f"q{seed}"] = by_name(truth)
         for band, *point in observe(rng, truth):
             joint_rows.append((f"q{seed}", "A", band, *point))
