@@ -5,6 +5,7 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
+  - binutils
   - c-compiler
   - cxx-compiler
   - cmake >=3.25
@@ -26,7 +27,7 @@ dependencies:
   - sqlite
   - tomlplusplus
   - zlib
-  # For the tests. Their Python packages come from PyPI, as they need no MPI.
+  # For the unit tests.
   - benchmark
   - gmock
   - gtest

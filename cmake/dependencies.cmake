@@ -1,3 +1,12 @@
+# Conda's compiler must not be given the system's libraries, nor the system's compiler conda's.
+if(DEFINED ENV{CONDA_PREFIX})
+  set(conda_prefix "$ENV{CONDA_PREFIX}")
+  cmake_path(IS_PREFIX conda_prefix "${CMAKE_CXX_COMPILER}" NORMALIZE compiler_is_condas)
+  if(compiler_is_condas)
+    list(APPEND CMAKE_PREFIX_PATH "${conda_prefix}")
+  endif()
+endif()
+
 find_package(Boost 1.74 REQUIRED)
 # Asked for 3.4, Eigen 5 would call itself incompatible.
 find_package(Eigen3 REQUIRED NO_MODULE)

@@ -81,7 +81,8 @@ void declare_options(OptionTable& table, JobOptions& options) {
              [&options](std::string_view text) { options.io_hints = parse_io_hints(text); },
              [&options] { return fmt::format("{}", fmt::join(options.io_hints, ",")); }});
   table.add("job.io_timeout", options.io_timeout, {1, 1e6},
-            "seconds that the ranks may take to open or close the results together");
+            "seconds that the ranks may take to open or close the results together; by default 20 "
+            "s, and 1 s more for every ten ranks");
   table.choice("job.writer", options.writer, {"parallel", "single"},
                "write the results from all ranks through MPI-IO, or from rank 0 alone");
   table.choice("job.progress", options.progress, {"auto", "bar", "lines", "none"},

@@ -32,7 +32,7 @@ struct JobOptions {
   FailedUpdate failed_update = FailedUpdate::keep;
   ResultsWriting writer = ResultsWriting::parallel;
   std::vector<std::string> io_hints;  // KEY=VALUE
-  double io_timeout = 120;
+  std::optional<double> io_timeout;
   ProgressStyle progress = ProgressStyle::automatic;
   bool verbose = false;
 };

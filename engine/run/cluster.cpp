@@ -16,6 +16,7 @@
 
 #include "engine/run/launch.h"
 #include "io/journal/bytes.h"
+#include "io/results/hdf5_handle.h"
 
 namespace lenslag {
 namespace {
@@ -68,6 +69,7 @@ Cluster::Cluster(const std::string& output) : transport_(std::make_unique<Transp
     forget_launcher();
     return;
   }
+  start_hdf5();
   // The claim on the output is renewed by a thread, which makes no MPI call.
   transport_->environment.emplace(boost::mpi::threading::funneled, false);
   const boost::mpi::communicator& world = transport_->world.emplace();

@@ -38,7 +38,7 @@ bool is_under_mpirun() {
 }
 
 std::filesystem::path roll_call_mark(const std::string& output) {
-  return fmt::format("{}.step-{}.{}/{}", output.empty() ? ".lenslag" : output,
+  return fmt::format("{}.step-{}.{}.journal/{}", output.empty() ? ".lenslag" : output,
                      launch_variable("SLURM_JOB_ID"), launch_variable("SLURM_STEP_ID"),
                      launch_number("SLURM_PROCID"));
 }
@@ -84,6 +84,13 @@ bool is_rank_of_job(const std::string& output) {
     if (wish != "0" && wish != "1") throw UsageError("LENSLAG_MPI must be 0 or 1");
     return wish == "1";
   }
+#ifdef OPEN_MPI
+  // Under MPICH's launcher in a SLURM job, Open MPI would abort and blame srun.
+  if (is_defined("MPI_LOCALNRANKS") && !is_defined("OMPI_COMM_WORLD_SIZE")) {
+    check_launcher(1);
+    return false;
+  }
+#endif
   if (is_under_mpirun()) return true;
   if (std::ranges::none_of(kRankVariables, is_defined)) return false;
   if (!is_defined("SLURM_STEP_NUM_TASKS")) return true;

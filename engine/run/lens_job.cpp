@@ -26,11 +26,8 @@ Stage stage_from_record(const Record& record) {
 }  // namespace
 
 std::uint64_t work_fingerprint(const LensResult& lens) {
-  // Raise it when a method's stages change within one version. Unfinished lenses of older journals
-  // then start again, and are not taken up by a method that would misread their stages.
-  constexpr std::uint32_t kStageRevision = 2;
-  return stable_hash(
-      encode(std::string(LENSLAG_VERSION), kStageRevision, lens.checksum, lens.options));
+  // With the version, since another's methods would misread the stages of a half-done lens.
+  return stable_hash(encode(std::string(LENSLAG_VERSION), lens.checksum, lens.options));
 }
 
 std::string StageWork::encoded() const {

@@ -160,12 +160,13 @@ class ResultsWrite {
 
   // After a fault on one rank, MPI-IO and HDF5 can wait for each other without returning.
   void collectively(const std::function<void()>& call) const {
+    const double seconds = job_.io_timeout.value_or(20 + cluster_.size() / 10.0);
     const Deadline deadline(
-        job_.io_timeout,
+        seconds,
         cluster_.signed_message(fmt::format(
             "cannot write {}: MPI-IO has not answered within job.io_timeout ({} s); {}, with "
             "--set job.writer=single if this happens again",
-            file_, job_.io_timeout, kWorkIsKept)));
+            file_, seconds, kWorkIsKept)));
     call();
   }
 

@@ -26,6 +26,7 @@ void check_hdf5(hid_t status) {
 
 void start_hdf5() {
   // HDF5 1.10 crashes in its exit handler after a file has failed to close, as on a full disk.
+  // Started after MPI, it would run that handler from MPI_Finalize too.
   H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 }

@@ -12,7 +12,7 @@ namespace lenslag {
 // Throws std::runtime_error with HDF5's innermost message if `status` is negative.
 void check_hdf5(hid_t status);
 
-// Call it before any other use of HDF5.
+// Call it before any other use of HDF5, and before MPI starts.
 void start_hdf5();
 
 // Owns an identifier of any kind.

@@ -160,17 +160,18 @@ void LensReader::read_covariates(RowRange rows, Lens& lens) {
 }
 
 LensResult LensReader::load(std::uint64_t row, bool arrays) {
-  LensResult result{{at("lenses/name").text(row),
-                     at("lenses/unit").text(row) == "flux" ? Unit::flux : Unit::magnitude,
-                     lens_list("images", row),
-                     lens_list("bands", row),
-                     lens_list("telescopes", row),
-                     {}},
-                    lens_list("files", row),
-                    static_cast<std::uint64_t>(at("lenses/checksum").integer(row)),
-                    parse_assignments(lens_list("options", row)),
-                    lens_list("notices", row),
-                    {}};
+  // Field by field: GCC 12 frees the inner part of a nested initialiser twice if a later one
+  // throws.
+  LensResult result;
+  result.lens.name = at("lenses/name").text(row);
+  result.lens.unit = at("lenses/unit").text(row) == "flux" ? Unit::flux : Unit::magnitude;
+  result.lens.images = lens_list("images", row);
+  result.lens.bands = lens_list("bands", row);
+  result.lens.telescopes = lens_list("telescopes", row);
+  result.files = lens_list("files", row);
+  result.checksum = static_cast<std::uint64_t>(at("lenses/checksum").integer(row));
+  result.options = parse_assignments(lens_list("options", row));
+  result.notices = lens_list("notices", row);
   if (arrays) read_curves(at("lenses/points").range(row), result.lens);
   if (format_ >= 2) {
     result.lens.difference_fluxes = at("lenses/difference_fluxes").integer(row) != 0;

@@ -114,10 +114,22 @@ def test_a_fault_in_each_kind_of_call_loses_nothing(lenslag, shim):
             assert update.check(None, 0, call, at) != "not reached"
 
 
+def test_results_that_break_off_within_a_lens_are_named(lenslag, tmp_path, whole):
+    with h5py.File(tmp_path / "r.h5", "r+") as results:
+        results["lenses/notices"][1] = [0, 10**6]
+    assert "beyond the end of lists/notices" in lenslag(*RUN, status=1).stderr
+
+
 @pytest.mark.parametrize("call", ["open results", "write results", "sync results"])
 def test_a_fault_on_one_rank_ends_the_job(lenslag, shim, call):
     update = FaultyUpdate(lenslag, shim)
     assert update.check(2, 1, call, 1, FAULT_COUNT=1000) == "quota exceeded"
+
+
+def test_a_file_that_fails_to_close_does_not_crash_the_end_of_mpi(lenslag, shim):
+    assert (
+        FaultyUpdate(lenslag, shim).check(2, 0, "close output", 1, FAULT_COUNT=99) != "not reached"
+    )
 
 
 def test_a_write_that_mpi_io_drops_in_silence_is_found(lenslag, shim):

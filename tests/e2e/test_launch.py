@@ -23,13 +23,14 @@ def test_a_plain_run_inside_a_step_is_alone(lenslag, monkeypatch, more):
     assert "--force" in lenslag("run", "m", "-o", "r.h5", status=2).stderr
 
 
-def test_the_launcher_of_another_mpi_is_named(lenslag, monkeypatch):
+@pytest.mark.parametrize("step", [{}, STEP])
+def test_the_launcher_of_another_mpi_is_named(lenslag, monkeypatch, step):
     simulate_tiny(lenslag, 2)
     if lenslag.under_open_mpi():
         other = {"PMI_RANK": "0", "PMI_SIZE": "2", "MPI_LOCALNRANKS": "2"}
     else:
         other = {"OMPI_COMM_WORLD_RANK": "0", "OMPI_COMM_WORLD_SIZE": "2"}
-    for name, value in other.items():
+    for name, value in (step | other).items():
         monkeypatch.setenv(name, value)
     assert "belongs to another MPI" in lenslag(*RUN, status=2).stderr
     assert os.listdir(lenslag.folder) == ["m"]

@@ -8,12 +8,14 @@ usage: cluster.py STUDY [--repeats N]
 
 import argparse
 import filecmp
+import importlib
 import os
 import random
 import re
 import signal
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from collections import Counter
@@ -198,7 +200,7 @@ def kill_once(draw: random.Random, options: list[str], seconds: float) -> tuple[
 
 def kills(repeats: int) -> None:
     """SIGKILL at random moments, then a resumption on another number of ranks."""
-    simulate("m", 6)
+    simulate("m", 6, "images=2", "seasons=3")
     options = [*QUICK, "--set=job.sync_interval=0.02"]  # so that half-done lenses are saved too
     seconds = stage_seconds(call("run", "m", "-o", "whole.h5", *options, "-v", ranks=2))[0]
     draw = random.Random(1)
@@ -214,20 +216,49 @@ def kills(repeats: int) -> None:
     print(f"{seen.total()} killed runs resumed to the same bytes: {dict(sorted(seen.items()))}")
 
 
+def faults(repeats: int) -> None:
+    """Fails each system call of an update in turn.
+
+    `repeats` limits how many of a kind are tried under MPI, and how many of HDF5's reads.
+    """
+    sys.path.insert(0, str(ROOT / "tests/e2e"))
+    tools = importlib.import_module("faults")
+    program = importlib.import_module("conftest").Program(Path.cwd())
+    update = tools.FaultyUpdate(program, tools.build_shim(Path.cwd()))
+    for ranks, rank in ((None, 0), (2, 1), (2, 0)):
+        endings: Counter[str] = Counter()
+        for name, count in update.calls(ranks, rank).items():
+            places = list(range(1, count + 1))
+            if (ranks or name in ("read output", "read results")) and 1 < repeats < count:
+                places = [1, count, *random.Random(1).sample(places[1:-1], repeats - 2)]
+            for at in places:
+                endings[ending := update.check(ranks, rank, name, at)] += 1
+                if ending == "job.io_timeout":
+                    print(f"  {name} {at} of {count} ended by the timeout", flush=True)
+        print(f"rank {rank} of {ranks or 1}: {endings.total()} faults: {dict(endings)}", flush=True)
+
+
 def disk(_: int) -> None:
     """A disk that fills during the work, then during the final write, and a read-only one."""
-    simulate("m", 12)
+    simulate("m", 12, "images=2", "seasons=3")
     call("run", "m", "-o", "whole.h5", *QUICK)
     size = Path("whole.h5").stat().st_size
     run = ["run", "m", "-o", "small/r.h5", *QUICK, "--resume"]
     Path("small").mkdir()
     subprocess.run(["mount", "-t", "tmpfs", "tmpfs", "small"], check=True)
     try:
-        for state in (f"size={size // 2}", "ro", f"rw,size={3 * size // 2}"):
+
+        def fail_with(state: str) -> str:
             subprocess.run(["mount", "-o", f"remount,{state}", "small"], check=True)
             log = call(*run, ranks=2, status=1)
             print(state, *(line for line in log.splitlines() if line.startswith("lenslag:")))
-        subprocess.run(["mount", "-o", f"remount,size={4 * size}", "small"], check=True)
+            return log
+
+        fail_with(f"size={(room := 3 * size // 4)}")
+        fail_with("ro")
+        if not any(".unfinished" in fail_with(f"rw,size={room * n}") for n in range(2, 20)):
+            raise SystemExit("the disk never filled during the final write")
+        subprocess.run(["mount", "-o", f"remount,size={20 * size}", "small"], check=True)
         print(call(*run, ranks=3).splitlines()[-1])
         check_same("small/r.h5", "whole.h5")
     finally:
@@ -235,7 +266,8 @@ def disk(_: int) -> None:
 
 
 STUDIES: dict[str, Callable[[int], None]] = {
-    study.__name__: study for study in (scaling, default_run, scale, epochs, crowd, kills, disk)
+    study.__name__: study
+    for study in (scaling, default_run, scale, epochs, crowd, kills, faults, disk)
 }
 
 if __name__ == "__main__":

@@ -40,7 +40,7 @@ function errorAgainstDelay(all) {
   });
   return figure({
     name: "errors",
-    title: stride > 1 ? `Error against delay, one lens in ${stride}` : "Error against delay",
+    title: stride > 1 ? `Errors of 1 lens in ${stride}` : "Error against delay",
     width: THIRD_WIDTH,
     panelHeight: 170,
     x: {label: "delay (days)"},
