@@ -35,6 +35,7 @@ nav:
       - docs/option-list.md
       - docs/input.md
       - docs/results.md
+      - docs/method-reference.md
       - docs/cluster-reference.md
       - docs/python.md
       - docs/mock-tables.md

@@ -110,7 +110,7 @@ void profile_grid_point(benchmark::State& state) {
       std::filesystem::exists(path) ? read_lens_file(path) : mock_with_epochs(200, 2),
       {},
       RandomStream(1)};
-  measure_in_t(state, problem.lens, 5, [&] {
+  measure_in_t(state, problem.lens, 2.5, [&] {
     return static_cast<double>(solve(find_method("profile"), problem).pairs[0].grid.size());
   });
 }

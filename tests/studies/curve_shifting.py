@@ -2,6 +2,7 @@
 """The accuracy of the curve-shifting methods and of their error bars.
 
 usage: curve_shifting.py published [ARGUMENT...]          the trial quad and four real lenses
+       curve_shifting.py real [ARGUMENT...]               the 15 lenses of data/real
        curve_shifting.py coverage PRESET [ARGUMENT...]    100 simulated lenses
 
 Further arguments go to `lenslag run`, and any `--set simulate.KEY=VALUE` to `lenslag simulate` too.
@@ -70,6 +71,30 @@ def published(folder, arguments):
     return met
 
 
+def real(folder, arguments):
+    data = SHARED / "data/real"
+    reference = by_pair(data / "published.csv")
+    rows = measure([data / "curves"], ALL_METHODS, folder, arguments)
+    rows = [row for row in rows if pair_of(row) in reference]
+    met = True
+    for method in dict.fromkeys(row["method"] for row in rows):
+        misses = {}
+        for row in rows:
+            if row["method"] == method and row["status"] == "accepted":
+                known = reference[pair_of(row)]
+                sd = math.hypot(float(row["sd"]), float(known["sd"]))
+                misses[pair_of(row)] = (float(row["delay"]) - float(known["delay"])) / sd
+        wrong = [" ".join(pair) for pair, z in misses.items() if abs(z) > 3]
+        flagged = sum(row["method"] == method and "too_small" in row["flags"] for row in rows)
+        met &= not wrong
+        print(
+            f"{method:10} {len(misses)} of {len(reference)} accepted, chi2 "
+            f"{sum(z * z for z in misses.values()) / max(len(misses), 1):.2f}, beyond 3 sd: "
+            f"{', '.join(wrong) or 'none'}; {flagged} with error_too_small"
+        )
+    return met
+
+
 def coverage(folder, arguments):
     preset, *arguments = arguments
     survey = folder / "survey"
@@ -98,7 +123,7 @@ def coverage(folder, arguments):
 
 
 def main():
-    studies = {"published": published, "coverage": coverage}
+    studies = {"published": published, "real": real, "coverage": coverage}
     if len(sys.argv) < 2 or sys.argv[1] not in studies or sys.argv[1:] == ["coverage"]:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:

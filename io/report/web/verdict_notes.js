@@ -45,6 +45,7 @@ const FLAG_MEANINGS = {
   start_failed: "The blind search could not be run on this pair.",
   left_start: "The fit moved far from the delay that the blind search found.",
   image_left_out: "The search found no delay for one of these images, so it was not fitted.",
+  stale: "An update could not fit this lens again, so this is its earlier result.",
   screened_out: "A first look at this blended curve found no sign of a second image.",
   no_partner: "No resolved image could be searched together with this blend.",
   not_detected: "One unlensed quasar explains this blended curve about as well as two images do.",
