@@ -26,6 +26,7 @@ constexpr std::size_t kMostPeaks = 3;
 constexpr double kPeakDepth = 5;
 constexpr std::size_t kPeakReach = 12;  // in steps of the grid
 constexpr int kMostHalvings = 5;
+constexpr double kFinestStraddle = 0.1;  // days
 
 using Density = std::map<double, double>;  // its log, by delay
 
@@ -71,7 +72,9 @@ class EchoPosterior {
       delays.clear();
       for (auto a = density.begin(), b = std::next(a); b != density.end(); a = b++) {
         const auto [low, high] = std::minmax(a->second, b->second);
-        const bool coarse = halving == 0 || high - low > 0.7 + (top - high) / 2;
+        // Two points that straddle a narrow peak differ little too.
+        const bool straddles = high == top && b->first - a->first > kFinestStraddle;
+        const bool coarse = halving == 0 || straddles || high - low > 0.7 + (top - high) / 2;
         if (high > top - kPeakDepth && coarse) delays.push_back((a->first + b->first) / 2);
       }
     }
