@@ -172,6 +172,41 @@ TEST(Hubble, FollowsASkewedPosterior) {
   EXPECT_NEAR(hubble_of({lens}).h0.q50, 70 * (1 + 0.01 * 0.28), 70 * 0.01 * 0.06);
 }
 
+TEST(Hubble, TakesATriplesCovarianceAndDrawsFromItsFit) {
+  ModelledLens lens{"triple", 0.5, 2, {}, {{{"A", "B", 0.3, 0}, {"A", "C", 0.32, 0}}}};
+  const double days = days_per_potential(lens);
+  // A's arrival is known to 1 d, and the others' to 0.1 d.
+  MethodResult fit{{}, {{{0, 1, 2}, {}, {}}}};
+  const std::vector<double> arrivals{0, 0.3 * days, 0.32 * days};
+  for (const ImagePair images : {ImagePair{0, 1}, {0, 2}, {1, 2}}) {
+    PairResult& pair = fit.pairs.emplace_back();
+    pair.pair = images;
+    pair.status = Status::accepted;
+    pair.delay = normal_estimate(arrivals[images.second] - arrivals[images.first],
+                                 std::sqrt(images.first == 0 ? 1.01 : 0.02));
+  }
+  RandomStream random(3);
+  std::vector<double> draws;
+  for (int k = 0; k < 1000; ++k) {
+    const double first = random.normal();
+    for (const int image : {1, 2}) draws.push_back(arrivals[image] + 0.1 * random.normal() - first);
+  }
+  Record& arrays = fit.models[0].arrays;
+  arrays.set("delay_covariance", {1.01, 1, -0.01, 1, 1.01, 0.01, -0.01, 0.01, 0.02}, {3, 3});
+  arrays.set("chains/draws", draws, {1, 1000, 2});
+  arrays.set_texts("chains/parameters", {"delay_B", "delay_C"});
+  lens.delays = accepted_delays({"A", "B", "C"}, fit);
+  EXPECT_FALSE(lens.delays.draws.empty());
+  const double expected = 1 / (days * std::sqrt(0.31 * 0.31 / 1.005 + 0.02 * 0.02 / 0.02));
+  const HubbleResult result = hubble_of({lens});
+  EXPECT_NEAR(relative_sd(result), expected, 0.12 * expected);
+  EXPECT_NEAR(result.h0.q50, 70, 0.3 * central_sd(result.h0));
+
+  fit.pairs[1].status = fit.pairs[2].status = Status::ambiguous;
+  lens.delays = accepted_delays({"A", "B", "C"}, fit);
+  EXPECT_EQ(hubble_of({lens}).lenses[0].delay_count, 1);
+}
+
 TEST(Hubble, AFreeMatterDensityWidensTheInterval) {
   HubbleOptions free;
   free.omega_m = {0.05, 0.5};
