@@ -9,12 +9,15 @@ namespace lenslag {
 
 std::vector<int> usable_images(const Lens& lens, std::span<const PairResult> search) {
   std::set<int> usable;
+  std::set<int> searched;
   for (const PairResult& pair : search) {
+    if (pair.status != Status::failed) searched.insert({pair.pair.first, pair.pair.second});
     if (pair.status < Status::unconstrained || pair.flags == std::vector<std::string>{"wide"}) {
       usable.insert({pair.pair.first, pair.pair.second});
     }
   }
   if (!usable.empty()) return {usable.begin(), usable.end()};
+  if (!searched.empty()) return {searched.begin(), searched.end()};
   std::vector<int> all(lens.images.size());
   std::iota(all.begin(), all.end(), 0);
   return all;

@@ -8,8 +8,8 @@
 
 namespace lenslag {
 
-// The sorted images for which the search found a delay, if only an ambiguous or a wide one. All of
-// them if that leaves no pair.
+// The sorted images for which the search found a delay, if only an ambiguous or a wide one. If
+// that leaves no pair, all that it could search; after a guess, all.
 std::vector<int> usable_images(const Lens& lens, std::span<const PairResult> search);
 
 // The pairs of these images, numbered as select_images would.

@@ -169,6 +169,14 @@ TEST(CurveShifting, AnImageWithoutADelayDoesNotSpoilTheOthers) {
   EXPECT_THAT(result.models[0].images, ElementsAre(0, 2));
 }
 
+TEST(CurveShifting, AnImageBeyondTheRangeOfDelaysDoesNotFailTheOthers) {
+  Lens lens = smooth_lens({0, 0, 0}, 3, RandomStream(14), 1);
+  for (double& time : lens.curves[2].time) time += 9000;
+  const MethodResult result = solve_quickly("regdiff", lens, {{"delay.range", "-50:50"}});
+  EXPECT_THAT(result.pairs[0].flags, Contains("weak_evidence"));
+  EXPECT_THAT(result.pairs[1].flags, ElementsAre("image_left_out"));
+}
+
 TEST(CurveShifting, MarginalisesOverListedSettings) {
   const MethodResult result = solve_quickly("spline", smooth_lens({0, 25}, 0.01, RandomStream(6)),
                                             {{"shift.guess", "25"}, {"spline.knot_step", "15,60"}});
