@@ -1,8 +1,9 @@
 # The readers need neither MPI nor HDF5, so that the library and Python can use them.
 add_library(lenslag_read STATIC)
-lenslag_add_sources(lenslag_read "${CMAKE_CURRENT_SOURCE_DIR}/read")
+lenslag_add_sources(lenslag_read "${CMAKE_CURRENT_SOURCE_DIR}/read" EXCLUDE arrow)
 target_link_libraries(lenslag_read PUBLIC lenslag_kernels fmt::fmt
-                      PRIVATE PkgConfig::CFITSIO ZLIB::ZLIB)
+                      PRIVATE PkgConfig::CFITSIO ZLIB::ZLIB ${CMAKE_DL_LIBS})
+include("${PROJECT_SOURCE_DIR}/cmake/readers.cmake")
 
 add_library(lenslag_io STATIC)
 lenslag_add_sources(lenslag_io "${CMAKE_CURRENT_SOURCE_DIR}" EXCLUDE read)

@@ -19,6 +19,10 @@ void add_assignments(OptionTable& table, const std::string& key, std::vector<std
       if (equals == 0 || equals == std::string::npos || equals + 1 == item.size()) {
         throw UsageError("it must be a list of " + form);
       }
+      if (form.ends_with("BITS") &&
+          item.find_first_not_of("0123456789", equals + 1) != std::string::npos) {
+        throw UsageError("BITS must be a whole number, the sum of the bits");
+      }
     }
   };
   table.add(std::move(option));
@@ -37,6 +41,17 @@ void declare_options(OptionTable& table, ReadOptions& options) {
             "the ending that picks one of several error columns: 5 for magerr_A_5");
   add_assignments(table, "read.where", options.where, "COLUMN=VALUE",
                   "what a row must hold to be read");
+  add_assignments(table, "read.flags", options.flags, "COLUMN=BITS",
+                  "the bits of a flag that drop a point, where true is 1");
+  table.choice("read.zero_point", options.zero_point, {"detect", "yes", "no"},
+               "whether to apply a column of zero points");
+  table.choice("read.difference", options.difference, {"detect", "yes", "no"},
+               "whether the fluxes are differences from a template");
+  table.add("read.table", options.table,
+            "the one extension or sheet to read, by name or by number from 1");
+  table.add("read.visits", options.visits, "the table that has the time of each visit");
+  table.choice("read.checks", options.checks, {"refuse", "warn"},
+               "what to do with curves that look misread");
   table.add("read.covariates", options.covariates,
             "columns to regress on beside seeing and airmass; none leaves those two out");
   table.add("read.images", options.images, "the images to keep, in order; by default all");

@@ -79,6 +79,10 @@ Table inspection_table(std::vector<TableColumn> before, const std::vector<TableC
   return {std::move(before), {}};
 }
 
+std::string column_roles(const LoadedLens& loaded) {
+  return describe_columns(loaded.columns).substr(kColumnsNotice.size());
+}
+
 std::vector<Cell> inspected_lens_row(const std::string& name, const Inspection& inspection) {
   const Lens& lens = inspection.loaded.lens;
   std::vector<double> times;
@@ -99,7 +103,8 @@ std::vector<Cell> inspected_lens_row(const std::string& name, const Inspection& 
       row.end(),
       {inspection.options, times.empty() ? "" : fmt::format("{:016x}", inspection.loaded.checksum),
        inspection.failure.empty() ? fmt::format("{}", fmt::join(inspection.loaded.notices, "; "))
-                                  : inspection.failure});
+                                  : inspection.failure,
+       column_roles(inspection.loaded)});
   return row;
 }
 
@@ -117,7 +122,8 @@ void narrow_for_terminal(Table& table) {
   for (std::size_t i = table.columns.size(); i-- > 0;) {
     const bool empty = std::ranges::all_of(
         table.rows, [&](const std::vector<Cell>& row) { return row[i] == Cell(""); });
-    if (!empty && table.columns[i].name != "notes" && table.columns[i].name != "checksum") continue;
+    const std::string& name = table.columns[i].name;
+    if (!empty && name != "notes" && name != "checksum" && name != "columns") continue;
     table.columns.erase(table.columns.begin() + i);
     for (std::vector<Cell>& row : table.rows) row.erase(row.begin() + i);
   }
@@ -141,10 +147,18 @@ ExitStatus run_inspect(const Invocation& invocation) {
                              {{"median"}, {"scatter"}, {"median_error"}})
           : inspection_table(
                 {{"lens"}, {"status"}, {"images"}, {"bands"}, {"telescopes"}, {"unit"}, {"points"}},
-                {{"options"}, {"checksum"}, {"notes"}});
+                {{"options"}, {"checksum"}, {"notes"}, {"columns"}});
   std::size_t failed = 0;
+  std::size_t single = 0;
+  std::vector<ColumnUse> shown_columns;
   for (const CatalogEntry& entry : catalog.entries) {
     const Inspection inspection = inspect_entry(entry, invocation.settings);
+    // The lenses of a survey have the same columns.
+    if (inspection.failure.empty() && inspection.loaded.columns != shown_columns) {
+      shown_columns = inspection.loaded.columns;
+      spdlog::info("{}: {}", entry.name, describe_columns(shown_columns));
+    }
+    single += inspection.failure.empty() && inspection.loaded.lens.images.size() == 1;
     for (const std::string& notice : inspection.loaded.notices) {
       spdlog::info("{}: {}", entry.name, notice);
     }
@@ -163,6 +177,7 @@ ExitStatus run_inspect(const Invocation& invocation) {
   if (format == TableFormat::table) narrow_for_terminal(table);
   if (format != TableFormat::table || !table.rows.empty())
     print_output(format_table(table, format));
+  if (single > 0 && single + failed == catalog.entries.size()) spdlog::warn("{}", kNoPairsAdvice);
   if (catalog.entries.size() > 1) {
     spdlog::info("{} lenses: {} ready, {} failed", catalog.entries.size(),
                  catalog.entries.size() - failed, failed);

@@ -14,6 +14,10 @@ bool is_name_character(char c) { return is_letter(c) || is_digit(c) || (c & 0x80
 
 std::string_view take_unit(std::string_view& title) {
   title = trim(title);
+  if (title.size() > 1 && title.back() == '%') {
+    title.remove_suffix(1);
+    return "%";
+  }
   const std::size_t open = title.find_last_of("[(");
   if (open == 0 || open == std::string_view::npos || (title.back() != ']' && title.back() != ')')) {
     return {};
@@ -30,20 +34,75 @@ std::string_view take_unit(std::string_view& title) {
 const std::map<std::string_view, std::pair<Role, int>>& whole_names() {
   static const auto names = [] {
     const std::vector<std::pair<Role, Words>> lists{
-        {Role::time, {"mhjd",        "hmjd",        "bmjd",     "mbjd",      "mjd",
-                      "bjd",         "hjd",         "jd",       "rjd",       "midpointmjdtai",
-                      "midpointtai", "expmidptmjd", "obsmjd",   "obsjd",     "juliandate",
-                      "time",        "t",           "times",    "obstime",   "tobs",
-                      "days",        "day",         "datetime", "timestamp", "dateobs",
-                      "obsdate",     "date",        "epoch"}},
+        {Role::time,
+         {"mhjd",
+          "hmjd",
+          "bmjd",
+          "mbjd",
+          "mjd",
+          "bjd",
+          "hjd",
+          "jd",
+          "rjd",
+          "midpointmjdtai",
+          "midpointtai",
+          "expmidptmjd",
+          "obsmjd",
+          "obsjd",
+          "juliandate",
+          "time",
+          "t",
+          "times",
+          "obstime",
+          "tobs",
+          "days",
+          "day",
+          "datetime",
+          "timestamp",
+          "dateobs",
+          "obsdate",
+          "date",
+          "epoch",
+          "julianday",
+          "modifiedjuliandate",
+          "observationtime",
+          "observationdate",
+          "utdate",
+          "unix",
+          "unixtime",
+          "decimalyear",
+          "decyear",
+          "jyear",
+          "byear",
+          "yymmdd",
+          "yyyymmdd",
+          "night",
+          "year",
+          "years",
+          "yr",
+          "hours",
+          "minutes",
+          "seconds"}},
         {Role::lens,
-         {"lens", "lensid", "lensname", "system", "systemid", "object", "objectid", "objectname",
-          "objid", "target", "targetid", "targetname", "quasar", "qso", "name"}},
-        {Role::image, {"image", "img", "imagename", "imagelabel", "component", "imageid"}},
+         {"lens", "lensid", "lensname", "system", "systemid", "object", "objectname", "target",
+          "targetid", "targetname", "quasar", "qso", "name"}},
+        {Role::image,
+         {"image", "img", "imagename", "imagelabel", "component", "imageid", "lensimage",
+          "lensedimage", "imgid"}},
         {Role::band,
          {"band", "filter", "passband", "bandpass", "filt", "filtername", "bandname", "filtercode",
-          "filterid", "fid"}},
-        {Role::telescope, {"telescope", "tel", "instrument", "observatory", "inst"}},
+          "filterid", "fid", "flt", "fil", "filters", "bands", "waveband", "photband",
+          "physicalfilter", "bandid", "pb"}},
+        {Role::telescope,
+         {"telescope",    "tel",           "instrument",  "observatory", "inst",
+          "telescop",     "telescopename", "telescopeid", "telid",       "facility",
+          "site",         "siteid",        "sitename",    "sitecode",    "obssite",
+          "station",      "survey",        "instrume",    "instr",       "instrumentname",
+          "instrumentid", "camera",        "cam",         "cameraid",    "cameraname"}},
+        {Role::identifier,
+         {"objectid", "objid", "diaobjectid", "oid", "sourceid", "gaiaid", "gaiasourceid", "ztfid",
+          "ticid", "asassnid", "srcid"}},
+        {Role::visit, {"visit", "visitid", "ccdvisitid"}},
         {Role::file, {"file", "files", "path", "filename", "filepath", "lightcurve", "lcfile"}}};
     std::map<std::string_view, std::pair<Role, int>> found;
     for (const auto& [role, words] : lists) {
@@ -87,6 +146,22 @@ void note_keyword(ColumnName& name, const Keyword& keyword) {
 // Takes the keywords off both ends of a word such as magerrA or gmag; what is left is a label.
 void parse_word(ColumnName& name, std::string_view word, bool first, bool alone) {
   std::string key = lower(word);
+  // ATLAS names its fluxes by their unit.
+  if (alone && is_one_of(key, {"ujy", "dujy", "mjy", "dmjy", "njy", "dnjy"})) {
+    note_keyword(name, {"", key[0] == 'd' ? Role::error : Role::value, StatedUnit::flux});
+    name.unit = key.substr(key.size() - 3);
+    return;
+  }
+  // In psfFluxA the keyword is in the middle.
+  for (const std::string_view keyword : {"Flux", "Mag"}) {
+    const std::size_t at = word.find(keyword);
+    const std::size_t last = word.size() - (word.size() > 2 && is_digit(word.back()) ? 2 : 1);
+    if (at > 1 && at < last && is_upper(word[last]) && is_image_name(word.substr(last))) {
+      parse_word(name, word.substr(0, last), first, false);
+      name.labels.emplace_back(word.substr(last));
+      return;
+    }
+  }
   const bool d_or_e = key[0] == 'd' || key[0] == 'e';
   if (is_one_of(key, {"se", "sd"}) || (key == "e" && first && !alone && word == "e") ||
       (word == "e" && !first && name.role == Role::value && name.labels.size() == 1)) {
@@ -129,6 +204,68 @@ void parse_word(ColumnName& name, std::string_view word, bool first, bool alone)
   if (!word.empty() && !is_one_of(key, {"image", "img", "band"})) name.labels.emplace_back(word);
 }
 
+bool is_curve_word(std::string_view word) {
+  return is_image_name(word) || is_band_name(word) ||
+         (word.size() <= 2 && std::ranges::all_of(word, is_digit));
+}
+
+bool is_time_word(std::string_view word) {
+  return is_julian_word(word) || is_one_of(word, {"time", "t", "date", "epoch"});
+}
+
+// Such as HJD-2450000, obs_mjd, time_hours or mjd_A; but not exp_time or time_delay.
+bool parse_time_name(Words words, ColumnName& name) {
+  // mjdA, TimeG, t1 and JD2450000 are two words each.
+  for (std::size_t at = 4; words.size() == 1 && at > 0; --at) {
+    const std::string_view word = words[0];
+    const std::string stem = lower(word.substr(0, at));
+    if (at >= word.size() || !is_time_word(stem)) continue;
+    const std::string_view rest = word.substr(at);
+    const bool label = is_curve_word(rest) && (at > 1 || !is_lower(rest[0]));
+    if (label || (is_julian_word(stem) && (is_digit(rest[0]) || days_per_unit(rest))))
+      words = {word.substr(0, at), rest};
+  }
+  const bool julian = std::ranges::any_of(words, is_julian_word, lower);
+  const bool split = words.size() > 1 && is_one_of(lower(words.back()), {"jd1", "jd2"});
+  if (!julian && !split && std::ranges::none_of(words, is_time_word, lower)) return false;
+  ColumnName time{Role::time, 0, StatedUnit::detect, {}, name.unit};
+  for (const std::string_view word : words) {
+    const std::string key = lower(word);
+    if (is_time_word(key) || split) continue;
+    if (is_curve_word(word)) time.labels.emplace_back(word);
+    if (days_in(key) && time.unit.empty()) time.unit = key;
+    const bool known =
+        is_curve_word(word) || days_per_unit(key) ||
+        is_one_of(key, {"transit", "in", "start", "elapsed", "rel", "relative", "decimal"});
+    if (!julian && !known) return false;
+  }
+  constexpr int kBeforeDates = 20;
+  constexpr int kLast = 60;
+  const bool in_days = words.size() == 2 && is_one_of(lower(words[1]), {"d", "day", "days", "utc"});
+  time.rank = julian || in_days ? kBeforeDates : kLast + int(split && words.back().back() == '2');
+  name = std::move(time);
+  return true;
+}
+
+// From the title, as in "JD-2450000", or from the unit, as in "time [MJD]".
+void add_origin(ColumnName& name, std::string_view title) {
+  const std::string plain = plain_name(title);
+  const TimeOrigin of_unit = stated_origin(name.unit);
+  name.origin = stated_origin(title);
+  if (!name.origin && (plain.find("mjd") != std::string::npos ||
+                       is_one_of(plain, {"midpointtai", "modifiedjuliandate"}))) {
+    name.origin = kMjdZero;
+  }
+  if (!name.origin && (plain.starts_with("julian") || plain.ends_with("jd"))) name.origin = 0;
+  if (name.origin == kMjdZero && !of_unit) name.origin = stated_origin("MJD " + name.unit);
+  if (of_unit && name.origin.value_or(0) == 0) name.origin = of_unit;
+  if (name.unit.empty() &&
+      is_one_of(plain, {"hours", "minutes", "seconds", "years", "days", "day"}))
+    name.unit = plain;
+  if (name.unit.empty() && plain.starts_with("unix"))
+    name.origin = {};  // the numbers show its unit
+}
+
 }  // namespace
 
 std::string plain_name(std::string_view title) {
@@ -145,6 +282,7 @@ ColumnName parse_column_name(std::string_view title) {
   name.unit = take_unit(title);
   if (const auto found = whole_names().find(plain_name(title)); found != whole_names().end()) {
     std::tie(name.role, name.rank) = found->second;
+    if (name.role == Role::time) add_origin(name, title);
     return name;
   }
   Words words;
@@ -156,17 +294,14 @@ ColumnName parse_column_name(std::string_view title) {
   for (std::size_t i = 0; i < words.size(); ++i) {
     parse_word(name, words[i], i == 0, words.size() == 1);
   }
-  if (name.role == Role::other && !words.empty()) {
-    // Such as HJD-2450000, obs_mjd or time_days; but not exp_time or time_delay.
-    const auto is_julian = [](std::string_view word) {
-      return is_one_of(lower(word), {"mjd", "hjd", "bjd", "jd", "mhjd"});
-    };
-    const bool in_days = words.size() == 2 && is_one_of(lower(words[0]), {"time", "t"}) &&
-                         is_one_of(lower(words[1]), {"d", "day", "days", "utc"});
-    constexpr int kBeforeDates = 20;
-    if (in_days || std::ranges::any_of(words, is_julian)) {
-      return {Role::time, kBeforeDates, {}, {}, name.unit};
-    }
+  if (name.role == Role::other && parse_time_name(words, name)) {
+    add_origin(name, title);
+    return name;
+  }
+  // Whatever its name, a column that astropy or a time system marks as dates has times.
+  if (name.role == Role::other && stated_origin(name.unit)) {
+    constexpr int kUnnamed = 70;
+    return {Role::time, kUnnamed, StatedUnit::detect, {}, name.unit, stated_origin(name.unit)};
   }
   // In flux_A_mJy the last word is the unit.
   if (name.role != Role::other && !name.labels.empty() &&
@@ -189,8 +324,8 @@ namespace {
 
 // Past the end if the band is unknown.
 std::size_t band_position(std::string_view name) {
-  static const Words bands{"fuv", "nuv", "u", "b", "g", "v", "r",  "rc", "i",
-                           "ic",  "z",   "y", "j", "h", "k", "ks", "w1", "w2"};
+  static const Words bands{"fuv", "nuv", "u", "b", "g", "v",  "r",  "rc", "i",  "ic",
+                           "z",   "y",   "j", "h", "k", "ks", "w1", "w2", "bp", "rp"};
   const auto found = std::ranges::find(bands, lower(name));
   return found == bands.end() ? std::string_view::npos : found - bands.begin();
 }
@@ -205,25 +340,9 @@ bool band_less(std::string_view a, std::string_view b) {
   return first != second ? first < second : natural_less(a, b);
 }
 
-StatedUnit quantity_of_unit(std::string_view unit) {
-  const std::string name = lower(unit);
-  if (name.find("magg") != std::string::npos || name.ends_with("jy") || name.ends_with("mgy") ||
-      name.starts_with("erg") || name.starts_with("electron") ||
-      is_one_of(name,
-                {"adu", "ct", "count", "counts", "e-/s", "ct/s", "ct / s", "adu/s", "flux"})) {
-    return StatedUnit::flux;
-  }
-  return name.find("mag") != std::string::npos ? StatedUnit::magnitude : StatedUnit::detect;
-}
-
-double unit_factor(std::string_view unit) {
-  static const std::map<std::string_view, double> factors{
-      {"s", 1 / 86400.}, {"sec", 1 / 86400.}, {"seconds", 1 / 86400.}, {"min", 1 / 1440.},
-      {"h", 1 / 24.},    {"hr", 1 / 24.},     {"hours", 1 / 24.},      {"yr", 365.25},
-      {"year", 365.25},  {"years", 365.25},   {"mmag", 1e-3},          {"mjy", 1e-3},
-      {"ujy", 1e-6},     {"µjy", 1e-6},       {"μjy", 1e-6},           {"njy", 1e-9}};
-  const auto found = factors.find(lower(unit));
-  return found == factors.end() ? 1 : found->second;
+bool is_redshift_name(std::string_view name) {
+  return is_one_of(name, {"zsource", "zs", "zsrc", "zqso", "zquasar", "redshift", "sourceredshift",
+                          "redshiftsource", "sourcez"});
 }
 
 }  // namespace lenslag::reading

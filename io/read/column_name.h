@@ -7,17 +7,31 @@
 #include <vector>
 
 #include "io/read/read_options.h"
+#include "io/read/units.h"
 
 namespace lenslag::reading {
 
-enum class Role : std::uint8_t { other, time, lens, image, band, telescope, file, value, error };
+enum class Role : std::uint8_t {
+  other,
+  time,
+  lens,
+  image,
+  band,
+  telescope,
+  file,
+  value,
+  error,
+  identifier,
+  visit
+};
 
 struct ColumnName {
   Role role = Role::other;
   int rank = 0;  // of several columns with one role, the lowest is used
   StatedUnit quantity = StatedUnit::detect;
-  std::vector<std::string> labels;  // the other words: A and 5 in magerr_A_5
-  std::string unit;                 // from brackets at the end
+  std::vector<std::string> labels{};  // the other words: A and 5 in magerr_A_5
+  std::string unit{};                 // from brackets at the end
+  TimeOrigin origin{};
 };
 
 ColumnName parse_column_name(std::string_view title);
@@ -31,8 +45,7 @@ bool is_band_name(std::string_view name);
 // By wavelength where both are known.
 bool band_less(std::string_view a, std::string_view b);
 
-StatedUnit quantity_of_unit(std::string_view unit);
-// To days, magnitudes or janskys; 1 for any other unit.
-double unit_factor(std::string_view unit);
+// Of a plain name: the redshift of the source.
+bool is_redshift_name(std::string_view name);
 
 }  // namespace lenslag::reading

@@ -70,6 +70,10 @@ std::optional<double> civil_mjd(DateField year, DateField month, DateField day) 
 
 }  // namespace
 
+std::optional<double> civil_date(int year, int month, int day) {
+  return civil_mjd({year, 4}, {month, 2}, {day, 2});
+}
+
 std::optional<double> parse_compact_date(double number) {
   if (number < 19000101 || number >= 22000101) return {};
   const int whole = static_cast<int>(number);

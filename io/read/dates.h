@@ -17,6 +17,8 @@ struct Date {
 // With an optional time of day and zone. UTC, with days of 86,400 s.
 Date parse_date(std::string_view cell);
 
+std::optional<double> civil_date(int year, int month, int day);
+
 // 20161002, with any fraction of a day. No Julian date has eight digits.
 std::optional<double> parse_compact_date(double number);
 

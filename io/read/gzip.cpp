@@ -1,3 +1,5 @@
+#include "io/read/gzip.h"
+
 #include <fmt/core.h>
 #include <zlib.h>
 
@@ -5,7 +7,6 @@
 #include <memory>
 
 #include "io/read/limits.h"
-#include "io/read/unpack.h"
 
 namespace lenslag::reading {
 namespace {
@@ -63,8 +64,8 @@ std::uint64_t stated_size(const Source& source) {
 
 void fail_unpacked_size(const Source& source) {
   source.fail(fmt::format(
-      "it unpacks to more than the limit of {} MiB for gzip, FITS and UTF-16: split it, or save it "
-      "as plain UTF-8 text",
+      "it unpacks to more than the limit of {} MiB for gzip, UTF-16, VOTable and xlsx: split it, "
+      "or save it as plain UTF-8 text, FITS or Parquet",
       kMaxUnpackedBytes / kMiB));
 }
 

@@ -10,7 +10,6 @@
 namespace lenslag::reading {
 namespace {
 
-constexpr std::size_t kSampleRows = 24;
 constexpr std::size_t kMaxPreambleLines = 5000;
 constexpr std::size_t kMaxHeadBytes = 1 << 20;
 constexpr std::size_t kHeaderReach = 60;  // lines above the first row
@@ -23,14 +22,37 @@ struct HeadLine {
 };
 using Head = std::vector<HeadLine>;
 
+Cells split_line(std::string_view line, char separator) {
+  Cells cells;
+  split_cells(line, separator, cells);
+  return cells;
+}
+
+// The separator and width, if the line is a header whose first column has lenses.
+std::optional<std::pair<char, std::size_t>> lens_first(std::string_view line) {
+  for (const char separator : kSeparators) {
+    const Cells names = split_line(line, separator);
+    if (names.size() < 2 || parse_column_name(names[0]).role != Role::lens) continue;
+    const auto is_file = [](std::string_view name) {
+      return parse_column_name(name).role == Role::file;
+    };
+    if (names_light_curves(names) || std::ranges::any_of(names, is_file))
+      return {{separator, names.size()}};
+  }
+  return {};
+}
+
 Head read_head(const Source& source) {
   Head head;
   std::size_t rows = 0;
   std::size_t bytes = 0;
+  std::optional<std::pair<char, std::size_t>> long_table;
   for (LineReader lines(source); rows < kSampleRows && lines.next();) {
     const std::string_view text = bare_line(lines.text());
-    const bool content = has_content(text);
+    const bool content = has_content(text) ||
+                         (long_table && is_marked_row(text, long_table->first, long_table->second));
     if (!content && !comment_text(text)) continue;
+    if (!long_table && rows == 0) long_table = lens_first(comment_text(text).value_or(text));
     head.push_back({std::string(text), lines.span(), content});
     // Titles are mostly letters; rows are mostly digits.
     rows += content &&
@@ -39,12 +61,6 @@ Head read_head(const Source& source) {
     if (head.size() == kMaxPreambleLines || bytes > kMaxHeadBytes) break;
   }
   return head;
-}
-
-Cells split_line(std::string_view line, char separator) {
-  Cells cells;
-  split_cells(line, separator, cells);
-  return cells;
 }
 
 std::size_t count_data(const Cells& cells) { return std::ranges::count_if(cells, is_datum); }
@@ -71,7 +87,7 @@ int header_strength(const Cells& names) {
   bool measured = false;
   for (const std::string_view name : names) {
     const Role role = parse_column_name(name).role;
-    time |= role == Role::time;
+    time |= role == Role::time || role == Role::visit;
     measured |= role == Role::value || role == Role::error;
   }
   return count_data(names) > 0 && !(time && measured) ? 0 : 1 + time + measured;
@@ -261,8 +277,10 @@ void add_unit_line(Row& header, const HeadLine& line, char separator) {
       unit = unit.substr(1, unit.size() - 2);
   }
   for (std::size_t i = 0; i < header.size(); ++i) {
-    if (quantity_of_unit(units[i]) != StatedUnit::detect || unit_factor(units[i]) != 1) {
-      if (units[i] != "S") header[i] += " [" + cell_text(units[i]) + "]";  // S is an rdb type
+    if (quantity_of_unit(units[i]) != StatedUnit::detect || is_percent(units[i]) ||
+        (parse_column_name(header[i]).role == Role::time &&
+         (stated_origin(units[i]) || names_duration(units[i])))) {
+      if (units[i] != "S") header[i] = with_unit(header[i], units[i]);  // S is an rdb type
     }
   }
 }
@@ -290,6 +308,29 @@ bool is_datum(std::string_view cell) { return parse_number(cell) || parse_date(c
 
 bool names_light_curves(const Cells& names) { return header_strength(names) == 3; }
 
+bool names_light_curves(const Row& names) {
+  return names_light_curves(Cells(names.begin(), names.end()));
+}
+
+bool is_marked_row(std::string_view line, char separator, std::size_t width) {
+  const Cells cells = split_line(line, separator);
+  if (cells.size() != width || cells[0].size() < 2) return false;
+  // A header that was commented out has neither numbers nor paths.
+  if (count_data(cells) < 2 && !is_digit(cells[0][1])) return false;
+  // A remark has a blank after its mark.
+  const char second = cells[0][1];
+  return comment_text(cells[0]) && (is_letter(second) || is_digit(second)) &&
+         cells[0].find(' ') == std::string_view::npos;
+}
+
+std::string with_unit(const std::string& title, std::string_view unit) {
+  std::string text = cell_text(unit);
+  // Brackets within a unit, as in mag(AB), would hide where it starts.
+  std::ranges::replace_if(
+      text, [](char c) { return c == '[' || c == ']' || c == '(' || c == ')'; }, ' ');
+  return is_missing(trim(text)) ? title : title + " [" + cell_text(text) + "]";
+}
+
 Table find_layout(const std::shared_ptr<const Source>& source) {
   const Head head = read_head(*source);
   const Reading reading = best_reading(head);
@@ -314,6 +355,8 @@ Table find_layout(const std::shared_ptr<const Source>& source) {
       table.sample.emplace_back(cells.begin(), cells.end()).resize(table.width);
     }
   }
+  table.marked_names =
+      names_light_curves(table.header) && parse_column_name(table.header[0]).role == Role::lens;
   if (!reading.header_at) table.header_line = table.rows.line;
   return table;
 }

@@ -23,5 +23,12 @@ bool is_datum(std::string_view cell);
 
 // Whether these names have a column of times and one of measurements.
 bool names_light_curves(const Cells& names);
+bool names_light_curves(const Row& names);
+
+// Whether what looks like a comment is a row of a lens with a name such as #7.
+bool is_marked_row(std::string_view line, char separator, std::size_t width);
+
+// The title with the unit in brackets, unless there is none.
+std::string with_unit(const std::string& title, std::string_view unit);
 
 }  // namespace lenslag::reading

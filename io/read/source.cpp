@@ -6,15 +6,13 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <deque>
 #include <system_error>
-#include <tuple>
 #include <utility>
 
 #include "io/read/catalog.h"
+#include "io/read/gzip.h"
 #include "io/read/limits.h"
 #include "io/read/text.h"
-#include "io/read/unpack.h"
 
 namespace lenslag::reading {
 namespace {
@@ -26,20 +24,27 @@ constexpr std::size_t kLargestChunk = 256 << 10;
 
 std::string system_cause() { return std::generic_category().message(errno); }
 
+Format format_of(std::string_view start) {
+  if (start.starts_with("SIMPLE  =")) return Format::fits;
+  if (start.starts_with("PK\3\4")) return Format::zip;
+  if (start.starts_with("PAR1")) return Format::parquet;
+  if (start.starts_with(kUtf8Mark)) start.remove_prefix(kUtf8Mark.size());
+  start.remove_prefix(std::min(start.size(), start.find_first_not_of(" \t\r\n")));
+  for (const std::string_view opening : {"<?xml", "<!DOCTYPE", "<!--", "<VOTABLE", "<html"}) {
+    if (start.starts_with(opening)) return Format::xml;
+  }
+  return Format::text;
+}
+
 // Empty for text.
 std::string_view foreign_format(std::string_view start) {
   using namespace std::string_view_literals;
-  if (start.starts_with("PK\3\4") || start.starts_with("\xD0\xCF\x11\xE0")) {
-    return "a spreadsheet or zip archive: unpack it, or save it as CSV";
-  }
+  if (start.starts_with("\xD0\xCF\x11\xE0")) return "an old spreadsheet: save it as xlsx or CSV";
+  if (start.starts_with("ARROW1")) return "an Arrow file: save it as Parquet";
   if (start.starts_with("\x89HDF")) return "an HDF5 file, not a light curve";
-  if (start.starts_with("PAR1")) return "a Parquet file: save it as CSV or FITS";
   if (start.starts_with("BZh9") || start.starts_with("\xFD\x37zXZ") ||
       start.starts_with("\x28\xB5\x2F\xFD")) {
     return "compressed with something other than gzip: unpack it";
-  }
-  if (start.starts_with("<?xml") || start.starts_with("<!DOCTYPE")) {
-    return "XML or HTML: save the table as CSV, ECSV or FITS";
   }
   // NULs pad the cells of fixed-width exports, so they alone prove little.
   const auto controls = std::ranges::count_if(start, [](unsigned char c) {
@@ -96,28 +101,13 @@ Source::Descriptor::~Descriptor() {
   if (number >= 0) close(number);
 }
 
-std::shared_ptr<const Source> Source::open(const std::string& path) {
-  struct stat status {};
-  stat(path.c_str(), &status);  // the constructor reports a failure
-  using Version = std::tuple<ino_t, off_t, time_t, long>;
-  const Version version{status.st_ino, status.st_size, status.st_ctim.tv_sec,
-                        status.st_ctim.tv_nsec};
-  thread_local std::deque<std::pair<Version, std::shared_ptr<const Source>>> kept;
-  for (const auto& [kept_version, source] : kept) {
-    if (kept_version == version && source->path() == path) return source;
-  }
-
-  auto source = std::make_shared<const Source>(path);
-  if (!source->in_memory_ || source->size() <= kLargestChunk) return source;
-  kept.emplace_back(version, source);
-  std::uint64_t bytes = 0;
-  for (const auto& file : kept) bytes += file.second->size();
-  for (; kept.size() > 1 && (bytes > kMaxUnpackedBytes || kept.size() > kMaxBands);
-       kept.pop_front()) {
-    bytes -= kept.front().second->size();
-  }
-  return source;
-}
+Source::Source(std::string path, std::string place, std::string text, std::uint64_t header_lines)
+    : path_(std::move(path)),
+      size_(text.size()),
+      in_memory_(true),
+      place_(std::move(place)),
+      header_lines_(header_lines),
+      text_(std::move(text)) {}
 
 Source::Source(std::string path) : path_(std::move(path)) {
   // Opening a pipe would otherwise wait for a writer.
@@ -126,16 +116,21 @@ Source::Source(std::string path) : path_(std::move(path)) {
   if (file_.number < 0 || fstat(file_.number, &status) != 0) fail(system_cause());
   if (!S_ISREG(status.st_mode)) fail("not a regular file: each rank must be able to open it");
   size_ = status.st_size;
-  if (size_ > kMaxFileBytes) {
-    fail(fmt::format("larger than the limit of {} MiB: split it", kMaxFileBytes / kMiB));
-  }
   std::string start;
   append_to(start, 0, kSignatureBytes);
-  if (is_gzip(start) || is_fits(start) || is_wide_text(start)) {
+  if (is_gzip(start) || is_wide_text(start)) {
     unpack(start);
     start = text_.substr(0, kSignatureBytes);
   }
   if (size_ == 0) fail("the file is empty");
+  format_ = format_of(start);
+  if (in_memory_ && (format_ == Format::zip || format_ == Format::parquet)) {
+    fail("this format has its own compression: unpack the file with gunzip");
+  }
+  if (format_ != Format::text) return;
+  if (size_ > kMaxFileBytes) {
+    fail(fmt::format("larger than the limit of {} MiB: split it", kMaxFileBytes / kMiB));
+  }
   if (const std::string_view format = foreign_format(start); !format.empty()) {
     fail(fmt::format("this is {}", format));
   }
@@ -148,12 +143,7 @@ void Source::unpack(std::string_view start) {
   } else {
     append_to(text_, 0, size_);
   }
-  if (is_fits(text_)) {
-    text_ = fits_as_text(*this, text_);
-    from_fits_ = true;
-  } else if (is_wide_text(text_)) {
-    text_ = narrow_text(text_);
-  }
+  if (is_wide_text(text_)) text_ = narrow_text(text_);
   close(std::exchange(file_.number, -1));
   size_ = text_.size();
   in_memory_ = true;
@@ -177,12 +167,19 @@ void Source::append_to(std::string& text, std::uint64_t offset, std::size_t leng
 }
 
 void Source::fail(std::string_view cause) const {
-  throw InputError(fmt::format("{}: {}", as_utf8(path_), cause));
+  throw InputError(
+      fmt::format("{}: {}{}{}", as_utf8(path_), place_, place_.empty() ? "" : ": ", cause));
 }
 
 void Source::fail(std::uint64_t line, std::string_view cause) const {
-  if (!from_fits_) throw InputError(fmt::format("{}:{}: {}", as_utf8(path_), line, cause));
-  fail(line <= 1 ? std::string(cause) : fmt::format("row {}: {}", line - 1, cause));
+  if (!header_lines_) throw InputError(fmt::format("{}:{}: {}", as_utf8(path_), line, cause));
+  fail(line <= *header_lines_ ? std::string(cause)
+                              : fmt::format("row {}: {}", line - *header_lines_, cause));
+}
+
+LineReader::LineReader(const Source& source, Span span) : source_(source) {
+  if (source.format() != Format::text) source.fail("this table must be text, such as CSV");
+  seek(span);
 }
 
 void LineReader::seek(Span span) {

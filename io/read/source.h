@@ -1,9 +1,10 @@
-// A file as lines of narrow text, whatever its packing, encoding and line ends.
+// A file as bytes or as lines of narrow text, whatever its packing, encoding and line ends.
 #pragma once
 
 #include <cstdint>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -17,18 +18,23 @@ struct Span {
   bool operator==(const Span&) const = default;
 };
 
-// Plain text stays on disk, so that a table of any size costs little memory. Throws InputError.
+enum class Format : std::uint8_t { text, fits, xml, zip, parquet };
+
+// A file stays on disk unless it is packed, so that a table of any size costs little memory.
+// Throws InputError.
 class Source {
  public:
-  // The last large files that had to be unpacked are kept, as their other lenses will follow.
-  static std::shared_ptr<const Source> open(const std::string& path);
-
   explicit Source(std::string path);
+  // One table of a file, which messages name by `place`. They give rows, counted after the first
+  // `header_lines` lines.
+  Source(std::string path, std::string place, std::string text, std::uint64_t header_lines);
   Source(const Source&) = delete;
   Source& operator=(const Source&) = delete;
 
   const std::string& path() const { return path_; }
   std::uint64_t size() const { return size_; }
+  std::uint64_t bytes_held() const { return text_.size(); }
+  Format format() const { return format_; }
   void append_to(std::string& text, std::uint64_t offset, std::size_t length) const;
 
   [[noreturn]] void fail(std::string_view cause) const;
@@ -46,14 +52,16 @@ class Source {
   Descriptor file_;
   std::uint64_t size_ = 0;
   bool in_memory_ = false;
-  bool from_fits_ = false;
+  Format format_ = Format::text;
+  std::string place_;
+  std::optional<std::uint64_t> header_lines_;
   std::string text_;
 };
 
 // A line break inside a quoted cell does not end the line.
 class LineReader {
  public:
-  explicit LineReader(const Source& source, Span span = {}) : source_(source) { seek(span); }
+  explicit LineReader(const Source& source, Span span = {});
 
   void seek(Span span);
   bool next();

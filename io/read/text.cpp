@@ -142,6 +142,27 @@ std::string quote(std::string_view text) {
   return "'" + shown + (length < text.size() ? "...'" : "'");
 }
 
+std::string quote_all(const std::vector<std::string>& names) {
+  constexpr std::size_t kShown = 40;
+  std::string list;
+  for (std::size_t i = 0; i < std::min(names.size(), kShown); ++i) {
+    list.append(i == 0 ? "" : ", ").append(quote(names[i]));
+  }
+  return names.size() <= kShown ? list
+                                : list + " and " + std::to_string(names.size() - kShown) + " more";
+}
+
+std::vector<std::string> words_of(std::string_view text) {
+  const auto in_word = [](char c) { return is_letter(c) || is_digit(c); };
+  std::vector<std::string> words;
+  for (auto at = text.begin(); at != text.end();) {
+    const auto start = std::find_if(at, text.end(), in_word);
+    at = std::find_if_not(start, text.end(), in_word);
+    if (start != at) words.push_back(lower({start, at}));
+  }
+  return words;
+}
+
 std::string_view trim(std::string_view text) {
   for (std::size_t before = 0; before != text.size();) {
     while (!text.empty() && is_space(text.front())) text.remove_prefix(1);

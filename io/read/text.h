@@ -30,6 +30,9 @@ std::string as_utf8(std::string_view text);
 // Short and free of control characters, in quotes: for messages.
 std::string quote(std::string_view text);
 
+// The first few, and the count of the rest.
+std::string quote_all(const std::vector<std::string>& names);
+
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_upper(char c) { return c >= 'A' && c <= 'Z'; }
 inline bool is_lower(char c) { return c >= 'a' && c <= 'z'; }
@@ -43,6 +46,9 @@ inline bool is_one_of(std::string_view text, std::initializer_list<std::string_v
 // Also removes no-break spaces and stray byte-order marks.
 std::string_view trim(std::string_view text);
 std::string lower(std::string_view text);
+
+// The runs of letters and digits, in lower case.
+std::vector<std::string> words_of(std::string_view text);
 
 void replace_all(std::string& text, std::string_view from, std::string_view to);
 

@@ -11,7 +11,7 @@
 #include <string_view>
 
 #include "io/read/catalog.h"
-#include "io/read/listing.h"
+#include "io/read/listing/listing.h"
 #include "io/read/text.h"
 
 namespace lenslag::testing {
@@ -67,11 +67,16 @@ inline bool is_valid_lens(const Lens& lens) {
 // A made-up catalog must not lead the reader to files outside the scratch folder.
 inline bool may_leave_folder(const std::string& path, const ReadOptions& options) {
   try {
-    const reading::Table table = reading::open_table(path, options);
+    const reading::Table table = reading::main_table(reading::open_tables(path, options), options);
     if (reading::kind_of(table, options) != reading::TableKind::catalog) return false;
-    std::string text;
-    table.source->append_to(text, 0, table.source->size());
-    return text.find_first_of("/\\") != std::string::npos;
+    for (reading::RowReader rows(table); rows.next();) {
+      for (int i = 0; i < static_cast<int>(table.width); ++i) {
+        const std::string_view cell = rows.cell(i);
+        if (cell.find_first_of("/\\") != std::string::npos || cell.find("..") != std::string::npos)
+          return true;
+      }
+    }
+    return false;
   } catch (const InputError&) {
     return false;
   }

@@ -4,7 +4,7 @@
 #include <gtest/gtest.h>
 
 #include "io/read/dates.h"
-#include "io/read/locator.h"
+#include "io/read/listing/locator.h"
 #include "io/read/text.h"
 #include "kernels/support/random.h"
 

@@ -127,8 +127,9 @@ TEST(ReadLens, CountsWhatItDrops) {
   EXPECT_EQ(loaded.lens.point_count(), 1U);
   EXPECT_THAT(
       loaded.notices,
-      ElementsAre(HasSubstr("3 points without a value"), HasSubstr("2 points with a placeholder"),
-                  HasSubstr("1 point with an error"), HasSubstr("2 points without a time")));
+      ElementsAre(HasSubstr("2 points without a value"), HasSubstr("2 points with a placeholder"),
+                  HasSubstr("1 point with an error"), HasSubstr("2 points without a time"),
+                  HasSubstr("1 point marked as a limit")));
 }
 
 TEST(ReadLens, BelievesAFluxOf99OnlyAmongItsLike) {
@@ -149,8 +150,8 @@ TEST(ReadLens, PutsJulianDatesOnOneScale) {
 TEST(ReadLens, DoesNotTakePartsOfDatesForDays) {
   EXPECT_THAT(read_text("date,mag,err\n20141231,19,0.1\n20150101.5,19,0.1\n").lens.curves[0].time,
               ElementsAre(57022, 57023.5));
-  EXPECT_THAT(refusal("year,month,day,mag,err\n2014,12,31,19,0.1\n"),
-              HasSubstr("which column holds the times"));
+  EXPECT_THAT(read_text("year,month,day,mag,err\n2014,12,31,19,0.1\n").lens.curves[0].time,
+              ElementsAre(57022));
   const std::string years = "t,mag,err\n2004.5,19,0.1\n2006.5,19,0.1\n";
   EXPECT_THAT(read_text(years).notices, Contains(HasSubstr("time [yr]")));
   ReadOptions options;
