@@ -18,10 +18,12 @@ dependencies:
   - cfitsio
   - cli11
   - eigen
+  - expat
   - fmt
   - libhwy
+  - libparquet
+  - minizip
   - nlohmann_json
-  - pugixml
   # Older builds bring an fmt of their own, which clashes with the one above.
   - spdlog >=1.15
   - sqlite

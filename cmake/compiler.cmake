@@ -9,7 +9,7 @@ endif()
 # Only the SIMD kernels gain from -O3; elsewhere it would just lengthen the build.
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(LENSLAG_SIMD_OPTIONS -O3 -ffp-contract=fast)
-if(CMAKE_BUILD_TYPE STREQUAL "Sanitize")
+if(CMAKE_BUILD_TYPE MATCHES "^(Sanitize|Debug)$")
   # Unrolled and instrumented, the kernels would take half an hour to compile.
   set(LENSLAG_SIMD_OPTIONS -ffp-contract=fast)
 elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
@@ -17,6 +17,11 @@ elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   list(APPEND LENSLAG_SIMD_OPTIONS --param=max-completely-peeled-insns=2000)
   # It would also turn a copy of a few vectors into a slow string instruction.
   list(APPEND LENSLAG_SIMD_OPTIONS -fno-tree-loop-distribute-patterns)
+endif()
+# Highway marks its NEON functions as needing these extensions, and GCC will not inline them into an
+# implicit constructor that lacks the mark. No kernel uses their instructions.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64" AND NOT CMAKE_CXX_FLAGS MATCHES "-march|-mcpu")
+  list(APPEND LENSLAG_SIMD_OPTIONS -march=armv8-a+crypto)
 endif()
 
 # The same objects go into the program, the shared library and the Python module.

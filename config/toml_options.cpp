@@ -1,6 +1,7 @@
 #include "config/toml_options.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <toml++/toml.h>
 
 namespace lenslag {

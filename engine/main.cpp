@@ -1,5 +1,6 @@
 // The command line: builds the parser from the commands' descriptions, and maps errors to statuses.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 

@@ -1,6 +1,7 @@
 #include "config/options/coverage.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>

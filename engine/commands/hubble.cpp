@@ -1,5 +1,6 @@
 #include "config/options/hubble.h"
 
+#include <fmt/ranges.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>

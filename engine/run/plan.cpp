@@ -8,7 +8,6 @@
 #include <filesystem>
 #include <set>
 
-#include "config/options/read.h"
 #include "config/options/run.h"
 #include "engine/fit/option_use.h"
 #include "engine/run/lens_setup.h"
@@ -99,13 +98,8 @@ void check_output(const std::string& output, const std::vector<std::string>& inp
   if (!may_replace) throw UsageError(output + " exists; " + remedy);
 }
 
-std::vector<CatalogEntry> list_run_lenses(const RunRequest& request, const RunInfo& info) {
-  Catalog catalog;
-  try {
-    catalog = list_lenses(request.inputs, request.settings.get<ReadOptions>());
-  } catch (const InputError& error) {
-    throw UsageError(error.what());
-  }
+std::vector<CatalogEntry> choose_run_lenses(Catalog catalog, const RunRequest& request,
+                                            const RunInfo& info) {
   for (const std::string& notice : catalog.notices) spdlog::info("{}", notice);
   if (catalog.entries.empty()) throw UsageError("the inputs hold no light curves");
   for (const CatalogEntry& entry : catalog.entries) {

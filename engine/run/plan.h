@@ -33,7 +33,8 @@ void check_output(const std::string& output, const std::vector<std::string>& inp
                   bool may_replace, const std::string& remedy);
 
 // The request's share of its inputs, with each lens's own options checked.
-std::vector<CatalogEntry> list_run_lenses(const RunRequest& request, const RunInfo& info);
+std::vector<CatalogEntry> choose_run_lenses(Catalog catalog, const RunRequest& request,
+                                            const RunInfo& info);
 
 struct Plan {
   std::vector<Assignment> assignments;

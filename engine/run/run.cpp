@@ -7,9 +7,11 @@
 #include <filesystem>
 #include <random>
 
+#include "config/options/read.h"
 #include "engine/run/absent_lenses.h"
 #include "engine/run/launch.h"
 #include "engine/run/plan.h"
+#include "engine/run/shared_listing.h"
 #include "engine/run/signals.h"
 #include "engine/run/worker.h"
 #include "engine/run/write_results.h"
@@ -47,7 +49,10 @@ class CatalogRun {
     {
       const ExitOnStop nothing_to_save(static_cast<int>(stopped), cluster_.is_master());
       cluster_.on_master([this] { check_request(); });
-      cluster_.on_master([this] { entries_ = list_run_lenses(request_, info_); });
+      Catalog catalog =
+          list_together(cluster_, request_.inputs, request_.settings.get<ReadOptions>());
+      cluster_.on_master(
+          [&] { entries_ = choose_run_lenses(std::move(catalog), request_, info_); });
       cluster_.on_master([this] { claim_output(); });
       index_journals();
       cluster_.on_master([this] { plan(); });

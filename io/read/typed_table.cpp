@@ -1,6 +1,6 @@
 #include "io/read/typed_table.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <stdexcept>

@@ -1,6 +1,7 @@
 """Starts under launchers, here played by their variables. tests/cluster/slurm.sh has real ones."""
 
 import os
+import re
 import signal
 import subprocess
 import time
@@ -58,6 +59,22 @@ def test_a_signal_ends_a_run_that_is_listing_its_input(lenslag, tmp_path):
     assert "stopped by SIGTERM before any lens was begun" in process.communicate()[1]
     assert process.returncode == 75
     assert os.listdir(tmp_path) == ["big.csv"]
+
+
+@pytest.mark.parametrize("inputs", [["m", "m/mock_0001.csv"], ["c.csv"]])
+def test_the_ranks_share_the_listing_and_find_the_same_lenses(lenslag, tmp_path, inputs):
+    simulate_tiny(lenslag, 4)
+    (tmp_path / "m/empty.csv").touch()
+    (tmp_path / "m/link.csv").symlink_to("mock_0002.csv")
+    files = ["mock_0003", "mock_0001", "empty", "missing", "mock_0002", "link", "truth"]
+    rows = (f"lens{i},m/{file}.csv\n" for i, file in enumerate(files))
+    (tmp_path / "c.csv").write_text("lens,file\n" + "".join(rows))
+    lenslag("run", *inputs, "-o", "one.h5", *TINY_FIT, status=3)
+    log = lenslag("run", *inputs, "-o", "three.h5", *TINY_FIT, "-v", ranks=3, status=3).stderr
+    assert re.search("listing: [78] files shared among 3 ranks", log)
+    assert (tmp_path / "one.h5").read_bytes() == (tmp_path / "three.h5").read_bytes()
+    log = lenslag("run", *inputs, "nothing", "-o", "r.h5", ranks=2, status=2).stderr
+    assert log.count("nothing: No such file") == 1
 
 
 def test_the_shard_script_needs_no_neighbour_and_no_name(lenslag, tmp_path):

@@ -36,3 +36,12 @@ def test_the_kernels_are_numerics_alone():
 
 def test_the_scheduler_knows_no_method():
     assert [pair for pair in includes("engine/run") if "engine/methods/" in pair[1]] == []
+
+
+@pytest.mark.parametrize("folder", ["config", "io", "engine"])
+def test_the_includes_suit_fmt_11_and_later(folder):
+    """Debian's fmt 9 would not tell."""
+    for path in (ROOT / folder).rglob("*.cpp"):
+        text = path.read_text()
+        assert "<fmt/core.h>" not in text, f"{path} needs <fmt/format.h>"
+        assert "fmt::join" not in text or "<fmt/ranges.h>" in text, f"{path} needs <fmt/ranges.h>"

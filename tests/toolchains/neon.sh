@@ -7,7 +7,7 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 folder=$PWD/build-neon
 (($# > 0)) || set -- tests/kernels/filter/*_test.cpp tests/kernels/filter/carma/*_test.cpp \
-  tests/kernels/shift/difference_test.cpp
+  tests/kernels/model/*_test.cpp tests/kernels/shift/difference_test.cpp
 
 if [[ ! -d $folder/highway ]]; then
   mkdir -p "$folder/lists/partial"
@@ -24,7 +24,7 @@ ln -sfn /usr/include/boost /usr/include/eigen3/Eigen /usr/include/eigen3/unsuppo
 
 gtest=/usr/src/googletest
 targets=$(grep -o 'HWY_DISABLED_TARGETS=(HWY[^"]*' kernels/CMakeLists.txt)
-compile=(aarch64-linux-gnu-g++ -std=c++20 -DNDEBUG "-D$targets" -ffunction-sections -I.
+compile=(aarch64-linux-gnu-g++ -std=c++20 -DNDEBUG -Wno-psabi "-D$targets" -ffunction-sections -I.
   "-DLENSLAG_SOURCE_DIR=\"$PWD\"" -isystem "$folder/include" -isystem "$folder/highway/usr/include"
   "-I$gtest"/google{test,mock}{,/include})
 ! command -v ccache >/dev/null || compile=(ccache "${compile[@]}")
@@ -43,10 +43,10 @@ for kernels in ${KERNELS:-$(find kernels -mindepth 1 -type d -printf '%P\n')}; d
   mapfile -t plain < <(find "kernels/$kernels" -maxdepth 1 -name '*.cpp' ! -name '*_simd.cpp')
   ((${#plain[@]} == 0)) || add_unit "$kernels" "${PLAIN_OPTIONS:--O1}" "${plain[@]}"
   for simd in $(compgen -G "kernels/$kernels/*_simd.cpp"); do
-    add_unit "$simd" "-O3 -ffp-contract=fast" "$simd"
+    add_unit "$simd" "-O3 -ffp-contract=fast -march=armv8-a+crypto" "$simd"
   done
 done
-add_unit support "${PLAIN_OPTIONS:--O1}" tests/support/*.cpp
+add_unit tests_support "${PLAIN_OPTIONS:--O1}" tests/support/*.cpp
 add_unit gtest -O0 $gtest/googletest/src/gtest-all.cc $gtest/googlemock/src/gmock{-all,_main}.cc
 for test in "$@"; do add_unit "$test" -O0 "$test"; done
 cat >"$folder/target.cpp" <<'SOURCE'

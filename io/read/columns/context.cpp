@@ -1,5 +1,6 @@
 // What a column's name means only beside the table's other columns.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <limits>
 

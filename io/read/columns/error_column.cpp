@@ -1,6 +1,7 @@
 #include "io/read/columns/error_column.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <functional>
 

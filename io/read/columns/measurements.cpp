@@ -1,5 +1,6 @@
 // Pairs each column of values with its errors, and reads the image and band from their names.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <functional>
 #include <set>

@@ -1,6 +1,6 @@
 #include "io/read/columns/photometry.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 #include <string_view>

@@ -1,5 +1,6 @@
 // Each curve's column of times, and what the file states of their unit and origin.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

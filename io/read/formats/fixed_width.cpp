@@ -1,5 +1,5 @@
 // IPAC and CDS tables, whose headers say where each column lies in a line.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fnmatch.h>
 
 #include <charconv>

@@ -1,5 +1,5 @@
 // JAVELIN's files: the count of curves, and for each its count of rows and then the rows.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

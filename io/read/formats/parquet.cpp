@@ -1,6 +1,6 @@
 // Parquet files, and folders of them that are one table.
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <filesystem>

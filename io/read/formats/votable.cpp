@@ -1,5 +1,5 @@
 // The tables of a VOTable, with their units and time systems.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

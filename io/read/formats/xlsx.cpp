@@ -1,5 +1,5 @@
 // The sheets of an xlsx file, as the text that a spreadsheet would save.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <chrono>

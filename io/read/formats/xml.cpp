@@ -1,6 +1,6 @@
 #include "io/read/formats/xml.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <exception>
 #include <memory>

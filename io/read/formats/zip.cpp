@@ -1,6 +1,6 @@
 #include "io/read/formats/zip.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 

@@ -1,12 +1,13 @@
 #include "io/read/catalog.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <filesystem>
 #include <set>
 
 #include "io/read/formats/formats.h"
-#include "io/read/listing/listing.h"
+#include "io/read/listing/examine.h"
 #include "io/read/text.h"
 
 namespace lenslag {
@@ -60,7 +61,8 @@ Catalog make_catalog(std::vector<Draft> drafts, const ReadOptions& options,
 
 class Lister {
  public:
-  explicit Lister(const ReadOptions& options) : options_(options) {}
+  Lister(const ReadOptions& options, const Examiner& examiner)
+      : options_(options), examiner_(examiner) {}
 
   void add_input(const std::string& input) {
     std::error_code error;
@@ -69,11 +71,17 @@ class Lister {
     if (fs::is_directory(status)) {
       add_folder(input);
     } else {
-      add_file(input, false);
+      note_file(input, false);
     }
   }
 
   Catalog finish() {
+    std::vector<ExaminedFile> examined;
+    if (examiner_) examined = examiner_(files_);
+    for (std::size_t i = 0; i < files_.size(); ++i) {
+      add_file(files_[i], in_folder_[i],
+               examiner_ ? std::move(examined[i]) : examine_file(files_[i], options_));
+    }
     for (const auto& [reason, paths] : passed_over_) {
       constexpr std::size_t kShown = 5;
       const auto shown = static_cast<std::ptrdiff_t>(std::min(paths.size(), kShown));
@@ -101,11 +109,7 @@ class Lister {
   }
 
   // Links can lead to one file or folder twice, or in a circle.
-  bool first_visit(const fs::path& path) {
-    std::error_code error;
-    const fs::path real = fs::canonical(path, error);
-    return visited_.insert(error ? path.string() : real.string()).second;
-  }
+  bool first_visit(std::string identity) { return visited_.insert(std::move(identity)).second; }
 
   void pass_over(const std::string& reason, const fs::path& path) {
     passed_over_[reason].push_back(as_utf8(path.string()));
@@ -113,8 +117,8 @@ class Lister {
 
   void add_folder(const fs::path& folder) {
     if (is_hats_supplement(folder)) return pass_over("HATS margins and indices", folder);
-    if (is_parquet_folder(folder)) return add_file(folder, true);
-    if (!first_visit(folder)) return;
+    if (is_parquet_folder(folder)) return note_file(folder, true);
+    if (!first_visit(file_identity(folder))) return;
     std::error_code error;
     std::vector<std::string> paths;
     for (fs::directory_iterator at(folder, error), end; !error && at != end; at.increment(error)) {
@@ -131,44 +135,44 @@ class Lister {
       } else if (fs::is_directory(path, error)) {
         add_folder(path);
       } else {
-        add_file(path, true);
+        note_file(path, true);
       }
     }
   }
 
-  void add_file(const std::string& path, bool in_folder) {
-    std::vector<Table> tables;
-    const Table* table = nullptr;
-    try {
-      tables = open_tables(path, options_);
-      table = &main_table(tables, options_);
-    } catch (const InputError& error) {
-      if (first_visit(path))
-        drafts_.push_back({file_stem(path), {failed_piece(path, error)}, {}, false, true});
-      return;
-    }
-    const TableKind kind = kind_of(*table, options_);
+  void note_file(const std::string& path, bool in_folder) {
+    files_.push_back(path);
+    in_folder_.push_back(in_folder);
+  }
+
+  void add_file(const std::string& path, bool in_folder, ExaminedFile file) {
+    const TableKind kind = file.kind;
     if (kind == TableKind::catalog && in_folder) {
       return pass_over("catalogs, which count only when named as an input", path);
     }
-    if (!first_visit(path)) return;
+    if (!first_visit(std::move(file.identity))) return;
     if (kind == TableKind::truth) return pass_over("truth tables", path);
     if (kind == TableKind::visits) {
       visits_.push_back(path);
       return pass_over("tables of visits, which only give the times of other tables", path);
     }
     if (kind == TableKind::catalog) {
-      for (Draft& draft : read_catalog(*table, options_, notices_))
+      const std::vector<Table> tables = open_tables(path, options_);
+      for (Draft& draft : read_catalog(main_table(tables, options_), options_, examiner_, notices_))
         drafts_.push_back(std::move(draft));
       return;
     }
-    for (Draft& draft : list_tables(tables, options_, notices_)) {
+    std::ranges::move(file.notices, std::back_inserter(notices_));
+    for (Draft& draft : file.drafts) {
       draft.named_by_file = draft.name == file_stem(path);
       drafts_.push_back(std::move(draft));
     }
   }
 
   const ReadOptions& options_;
+  const Examiner& examiner_;
+  std::vector<std::string> files_;
+  std::vector<bool> in_folder_;
   std::vector<Draft> drafts_;
   std::vector<std::string> notices_;
   std::map<std::string, std::vector<std::string>> passed_over_;
@@ -177,6 +181,13 @@ class Lister {
 };
 
 }  // namespace
+
+Catalog list_inputs(const std::vector<std::string>& inputs, const ReadOptions& options,
+                    const Examiner& examiner) {
+  Lister lister(options, examiner);
+  for (const std::string& input : inputs) lister.add_input(input);
+  return lister.finish();
+}
 
 Catalog list_table(const Table& table, const ReadOptions& options) {
   std::vector<std::string> notices;
@@ -190,9 +201,7 @@ Catalog list_table(const Table& table, const ReadOptions& options) {
 }  // namespace reading
 
 Catalog list_lenses(const std::vector<std::string>& inputs, const ReadOptions& options) {
-  reading::Lister lister(options);
-  for (const std::string& input : inputs) lister.add_input(input);
-  return lister.finish();
+  return reading::list_inputs(inputs, options, {});
 }
 
 }  // namespace lenslag

@@ -1,13 +1,15 @@
 // A catalog: a table that lists files, with the options of their lenses.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <filesystem>
+#include <set>
 #include <unordered_map>
 
 #include "io/read/columns/schema.h"
 #include "io/read/header.h"
 #include "io/read/limits.h"
-#include "io/read/listing/listing.h"
+#include "io/read/listing/examine.h"
 #include "io/read/text.h"
 
 namespace lenslag::reading {
@@ -70,6 +72,24 @@ class CatalogReader {
     if (!unused.empty()) {
       notices.push_back(fmt::format("{}: these columns are not options, and are not used: {}",
                                     as_utf8(table.source->path()), fmt::join(unused, ", ")));
+    }
+  }
+
+  // Only a saving: `index` lists whatever this has not.
+  void examine_ahead(const Examiner& examiner) {
+    const auto changes_reading = [](const auto& key) { return key.second.starts_with("read."); };
+    if (!columns_.contains(Role::file) || std::ranges::any_of(keys_, changes_reading)) return;
+    const auto folder = std::filesystem::path(table_.source->path()).parent_path();
+    std::set<std::string> distinct;
+    for (RowReader rows(table_); distinct.size() < kMaxLenses && rows.next();) {
+      const std::string file = cell_text(rows.cell(columns_.at(Role::file)));
+      if (!file.empty()) distinct.insert(folder / file);
+    }
+    const std::vector<std::string> paths(distinct.begin(), distinct.end());
+    auto path = paths.begin();
+    for (ExaminedFile& file : examiner(paths)) {
+      if (file.opened && file.kind == TableKind::light_curves) examined_[*path] = std::move(file);
+      ++path;
     }
   }
 
@@ -142,7 +162,12 @@ class CatalogReader {
     const auto [place, added] = indexed_.try_emplace(signature);
     Indexed& file = place->second;
     if (added) {
-      file.lenses = list_file(path, options, notices_);
+      if (auto ahead = examined_.extract(signature)) {
+        file.lenses = std::move(ahead.mapped().drafts);
+        std::ranges::move(ahead.mapped().notices, std::back_inserter(notices_));
+      } else {
+        file.lenses = list_file(path, options, notices_);
+      }
       for (std::size_t i = 0; i < file.lenses.size(); ++i) file.by_lens[file.lenses[i].name] = i;
     }
     return file;
@@ -227,6 +252,7 @@ class CatalogReader {
   RowReader rows_;
   std::map<Role, int> columns_;
   std::vector<std::pair<int, std::string>> keys_;
+  std::unordered_map<std::string, ExaminedFile> examined_;
   std::unordered_map<std::string, Indexed> indexed_;
   std::unordered_map<std::string, std::size_t> numbers_;
   std::vector<Draft> drafts_;
@@ -235,8 +261,10 @@ class CatalogReader {
 }  // namespace
 
 std::vector<Draft> read_catalog(const Table& table, const ReadOptions& options,
-                                std::vector<std::string>& notices) {
-  return CatalogReader(table, options, notices).read();
+                                const Examiner& examiner, std::vector<std::string>& notices) {
+  CatalogReader reader(table, options, notices);
+  if (examiner) reader.examine_ahead(examiner);
+  return reader.read();
 }
 
 }  // namespace lenslag::reading

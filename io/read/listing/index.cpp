@@ -1,5 +1,5 @@
 // Finds each lens's rows in one pass over a long table.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 #include <unordered_map>

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "io/read/catalog.h"
@@ -23,6 +24,11 @@ struct Piece {
   bool needs_visits = false;
   std::string stem{};  // the name of the file, or of its table
   std::string redshift{};
+
+  auto fields() {
+    return std::tie(path, part, bytes, one_image, one_band, by_identifier, needs_visits, stem,
+                    redshift);
+  }
 };
 
 // A lens before its name has been made distinct.
@@ -32,6 +38,8 @@ struct Draft {
   std::map<std::string, std::string> options;
   bool groupable = false;  // a catalog says itself which files belong together
   bool named_by_file = false;
+
+  auto fields() { return std::tie(name, pieces, options, groupable, named_by_file); }
 };
 
 enum class TableKind : std::uint8_t { light_curves, catalog, truth, visits };
@@ -52,10 +60,6 @@ std::vector<Draft> list_file(const std::string& path, const ReadOptions& options
 // Of a table that is no file.
 Catalog list_table(const Table& table, const ReadOptions& options);
 Piece failed_piece(const std::string& path, const InputError& error);
-
-// Throws InputError.
-std::vector<Draft> read_catalog(const Table& table, const ReadOptions& options,
-                                std::vector<std::string>& notices);
 
 // Joins files such as NAME_A and NAME_B, or NAME_g and NAME_r; or all of them, for read.lens.
 void group_files(std::vector<Draft>& drafts, const ReadOptions& options,

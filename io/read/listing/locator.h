@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "io/read/source.h"
@@ -38,6 +39,10 @@ struct Part {
   std::string visits{};  // an input that has the times of its visits
   std::string notice{};
   std::string unsure{};  // not empty if it must not overlap another such part of its curve
+
+  auto fields() {
+    return std::tie(image, band, telescope, lens, spans, failure, table, visits, notice, unsure);
+  }
 };
 
 std::string encode_parts(const std::vector<Part>& parts);

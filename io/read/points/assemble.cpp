@@ -1,5 +1,6 @@
 // From raw points, in any order, to the one order of a Lens.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <bit>
 #include <numeric>

@@ -1,6 +1,7 @@
 #include "io/read/points/part_reader.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numbers>
 

@@ -1,6 +1,6 @@
 #include "io/read/points/point_marks.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/read/limits.h"
 #include "io/read/points/marks.h"

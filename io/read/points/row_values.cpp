@@ -1,6 +1,6 @@
 #include "io/read/points/row_values.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

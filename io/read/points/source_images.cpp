@@ -1,6 +1,6 @@
 #include "io/read/points/source_images.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>
