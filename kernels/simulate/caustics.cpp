@@ -12,7 +12,8 @@ namespace lenslag {
 double fold_magnification(double depth, double radius, double fading) {
   constexpr int kNodes = 32;
   constexpr double kRadii = 6;
-  if (depth <= -kRadii * radius) return 0;
+  constexpr double kFaded = 20;  // e-foldings
+  if (depth <= -kRadii * radius || depth > kRadii * radius + kFaded * fading) return 0;
   const double low = std::sqrt(std::max(depth - kRadii * radius, 0.0));
   const double step = (std::sqrt(depth + kRadii * radius) - low) / kNodes;
   double sum = 0;
