@@ -75,6 +75,8 @@ void Dispatcher::record(const std::vector<LensReport>& reports) {
     locations_[report.index] = report.location;
     ++(report.stale ? counts_.stale : report.reused ? counts_.reused : counts_.fitted);
     if (!report.failure.empty() && !report.stale) ++counts_.failed;
+    counts_.one_image += report.one_image ? 1 : 0;
+    counts_.unreadable += report.unreadable ? 1 : 0;
     if (report.unreadable) unreadable_[report.index] = report.failure;
     recent_seconds_ = 0.98 * recent_seconds_ + report.seconds;
     recent_weight_ = 0.98 * recent_weight_ + lens.weight();

@@ -20,6 +20,8 @@ struct DispatchCounts {
   std::size_t reused = 0;
   std::size_t failed = 0;
   std::size_t stale = 0;
+  std::size_t one_image = 0;  // of those fitted
+  std::size_t unreadable = 0;
   std::size_t requests = 0;
 
   std::size_t finished() const { return fitted + reused + stale; }

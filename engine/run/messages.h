@@ -43,9 +43,11 @@ struct LensReport {
   std::vector<std::string> notices;
   bool unreadable = false;
   bool stale = false;  // `location` is an earlier result, kept in spite of `failure`
+  bool one_image = false;
 
   auto fields() {
-    return std::tie(index, location, reused, seconds, failure, notices, unreadable, stale);
+    return std::tie(index, location, reused, seconds, failure, notices, unreadable, stale,
+                    one_image);
   }
 };
 

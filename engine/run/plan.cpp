@@ -20,6 +20,21 @@ std::string quoted_or_unset(const OptionValues& options, const std::string& key)
   return options.contains(key) ? "'" + options.at(key) + "'" : "not set";
 }
 
+// A lens that is named by its file must not take the place of a namesake from another folder.
+std::vector<CatalogEntry> with_saved_names(std::vector<CatalogEntry> entries,
+                                           const SavedWork& saved) {
+  if (std::ranges::none_of(entries, &CatalogEntry::named_by_file)) return entries;
+  SavedWorkReader reader(saved.paths);
+  std::map<std::string, std::vector<std::string>> files;
+  for (const auto& [name, lens] : saved.lenses) {
+    if (!lens.finished.empty()) files[name] = reader.lens(lens.finished.back(), false).files;
+  }
+  Catalog catalog{std::move(entries), {}};
+  if (!files.empty()) keep_names(catalog, files);
+  for (const std::string& notice : catalog.notices) spdlog::info("{}", notice);
+  return std::move(catalog.entries);
+}
+
 }  // namespace
 
 Shard Shard::parse(const std::string& text) {
@@ -121,6 +136,7 @@ std::vector<CatalogEntry> choose_run_lenses(Catalog catalog, const RunRequest& r
 }
 
 Plan make_plan(std::vector<CatalogEntry> entries, SavedWork& saved) {
+  entries = with_saved_names(std::move(entries), saved);
   std::ranges::sort(entries, NaturalOrder(), &CatalogEntry::name);
   for (const CatalogEntry& entry : entries) saved.lenses.try_emplace(entry.name);
   Plan plan;

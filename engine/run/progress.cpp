@@ -74,6 +74,7 @@ void Progress::finish_lens(const Assignment& lens, const LensReport& report) {
   }
   if (status_.lens == name) status_ = {};
   for (const std::string& notice : report.notices) {
+    if (notice.starts_with(kColumnsNotice)) continue;  // for the results and the report
     if (may_log(notices_, "notices")) spdlog::info("{}: {}", name, notice);
   }
   if (!report.failure.empty()) {

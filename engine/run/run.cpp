@@ -252,6 +252,11 @@ class CatalogRun {
           "--set job.failed_update=replace gives them up",
           count_lenses(counts_.stale));
     }
+    const bool blends = std::ranges::count(info_.methods, "unresolved") > 0;
+    if (!blends && counts_.one_image > 0 &&
+        counts_.one_image + counts_.unreadable == counts_.finished()) {
+      spdlog::warn("{}", kNoPairsAdvice);
+    }
     std::string line = count_lenses(counts_.fitted) + " fitted";
     if (counts_.reused > 0) line += fmt::format(", {} already done", counts_.reused);
     if (counts_.failed > 0) line += fmt::format(", {} failed", counts_.failed);

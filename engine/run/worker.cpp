@@ -88,7 +88,7 @@ void Worker::own(const Assignment& assignment) {
   job_.reset();
   reports_.push_back({assignment.index, location, false, elapsed.seconds(),
                       kept ? stale_cause(*kept) : failure_of(lens), lens.notices,
-                      lens.lens.images.empty(), kept.has_value()});
+                      lens.lens.images.empty(), kept.has_value(), lens.lens.images.size() == 1});
 }
 
 Location Worker::save_lens(const LensResult& lens) {
@@ -109,6 +109,7 @@ std::optional<ReusableResult> Worker::prepare(const Assignment& assignment, Lens
     lens.lens = std::move(loaded.lens);
     lens.checksum = loaded.checksum;
     lens.notices = std::move(loaded.notices);
+    lens.notices.push_back(describe_columns(loaded.columns));
   });
   lens.lens.name = entry.name;
   if (!error.empty()) {

@@ -27,8 +27,15 @@ bool continues_cell(std::string_view previous, std::string_view word) {
     return previous.size() >= 8 && previous.size() <= 10 && is_digit(previous[0]) &&
            previous.find_first_of("-/", 1) != kNone;
   }
-  return (word[0] == '[' || word[0] == '(') && !previous.empty() && is_letter(previous[0]) &&
-         previous.back() != ']' && previous.back() != ')';
+  // JD - 2450000
+  if (!previous.empty() && is_letter(previous[0])) {
+    if (lower(previous).ends_with("jd") && (word == "-" || word.starts_with("-24"))) return true;
+    if (lower(previous).ends_with("jd -")) return is_digit(word[0]);
+  }
+  const bool list = word[0] == '[' &&
+                    (word.find(',') != kNone || word.find_first_not_of("[]0123456789.-") == kNone);
+  return (word[0] == '[' || word[0] == '(') && !list && !previous.empty() &&
+         is_letter(previous[0]) && previous.back() != ']' && previous.back() != ')';
 }
 
 std::optional<double> parse_plain_number(std::string_view text) {

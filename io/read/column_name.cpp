@@ -101,7 +101,7 @@ const std::map<std::string_view, std::pair<Role, int>>& whole_names() {
           "instrumentid", "camera",        "cam",         "cameraid",    "cameraname"}},
         {Role::identifier,
          {"objectid", "objid", "diaobjectid", "oid", "sourceid", "gaiaid", "gaiasourceid", "ztfid",
-          "ticid", "asassnid", "srcid"}},
+          "ticid", "asassnid", "srcid", "masterid"}},
         {Role::visit, {"visit", "visitid", "ccdvisitid"}},
         {Role::file, {"file", "files", "path", "filename", "filepath", "lightcurve", "lcfile"}}};
     std::map<std::string_view, std::pair<Role, int>> found;
@@ -150,6 +150,10 @@ void parse_word(ColumnName& name, std::string_view word, bool first, bool alone)
   if (alone && is_one_of(key, {"ujy", "dujy", "mjy", "dmjy", "njy", "dnjy"})) {
     note_keyword(name, {"", key[0] == 'd' ? Role::error : Role::value, StatedUnit::flux});
     name.unit = key.substr(key.size() - 3);
+    return;
+  }
+  if (!first && key == "mmag") {
+    name.unit = key;
     return;
   }
   // In psfFluxA the keyword is in the middle.
@@ -222,7 +226,8 @@ bool parse_time_name(Words words, ColumnName& name) {
     if (at >= word.size() || !is_time_word(stem)) continue;
     const std::string_view rest = word.substr(at);
     const bool label = is_curve_word(rest) && (at > 1 || !is_lower(rest[0]));
-    if (label || (is_julian_word(stem) && (is_digit(rest[0]) || days_per_unit(rest))))
+    const bool unit = at > 1 && rest.size() > 1 && days_in(lower(rest));
+    if (label || unit || (is_julian_word(stem) && (is_digit(rest[0]) || days_per_unit(rest))))
       words = {word.substr(0, at), rest};
   }
   const bool julian = std::ranges::any_of(words, is_julian_word, lower);
@@ -291,6 +296,14 @@ ColumnName parse_column_name(std::string_view title) {
     at = std::find_if_not(start, title.end(), is_name_character);
     if (start != at) words.emplace_back(start, at);
   }
+  if (words.size() > 2 && lower(words.back()) == "cent" &&
+      lower(words[words.size() - 2]) == "per") {
+    words.resize(words.size() - 2);
+    name.unit = "%";
+  }
+  if (words.size() > 2 && is_percent(words.back()) && lower(words[words.size() - 2]) == "in")
+    words.erase(words.end() - 2);
+  if (words.size() > 1 && name.unit == "%" && lower(words.back()) == "in") words.pop_back();
   for (std::size_t i = 0; i < words.size(); ++i) {
     parse_word(name, words[i], i == 0, words.size() == 1);
   }

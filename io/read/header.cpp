@@ -280,7 +280,8 @@ void add_unit_line(Row& header, const HeadLine& line, char separator) {
     if (quantity_of_unit(units[i]) != StatedUnit::detect || is_percent(units[i]) ||
         (parse_column_name(header[i]).role == Role::time &&
          (stated_origin(units[i]) || names_duration(units[i])))) {
-      if (units[i] != "S") header[i] = with_unit(header[i], units[i]);  // S is an rdb type
+      if (units[i] != "S" || std::ranges::count(units, "N") == 0)
+        header[i] = with_unit(header[i], units[i]);  // S is an rdb type
     }
   }
 }

@@ -12,6 +12,15 @@
 namespace lenslag::reading {
 namespace {
 
+// "< 22" is one cell, unless the sign has a column of its own.
+void join_limit_signs(Cells& cells, std::size_t width) {
+  for (std::size_t i = 0; i + 1 < cells.size() && cells.size() > width; ++i) {
+    if (cells[i] != "<" && cells[i] != ">") continue;
+    cells[i] = {cells[i].data(), cells[i + 1].data() + cells[i + 1].size()};
+    cells.erase(cells.begin() + static_cast<std::ptrdiff_t>(i) + 1);
+  }
+}
+
 void cut_cells(std::string_view line, const std::vector<Cut>& cuts, Cells& cells) {
   cells.clear();
   for (const Cut& cut : cuts) {
@@ -71,6 +80,7 @@ bool RowReader::next_line() {
     }
     if (table_.cuts.empty()) {
       split_cells(line, table_.separator, cells_);
+      if (table_.separator == kBlanks) join_limit_signs(cells_, table_.width);
     } else if (line.starts_with('|')) {
       fail("a second header: give each table its own file");
     } else {

@@ -144,7 +144,8 @@ double unit_factor(std::string_view unit) {
 }
 
 bool is_percent(std::string_view unit) {
-  return is_one_of(loose_name(unit), {"%", "percent", "pct", "pc", "perc", "in%"});
+  return is_one_of(loose_name(unit),
+                   {"%", "percent", "pct", "pc", "perc", "in%", "10**-2", "10^-2", "1e-2", "0.01"});
 }
 
 }  // namespace lenslag::reading

@@ -32,6 +32,20 @@ bool has_number(std::string_view line) {
                              [](std::string_view cell) { return finite_number(cell).has_value(); });
 }
 
+// FITS, Parquet and the like.
+void read_typed(const reading::Table& table, NamedTable& named) {
+  named.header_line = table.header_line;
+  for (const std::string& title : table.header) {
+    named.columns.push_back(reading::lower(title.substr(0, title.find(" ["))));
+  }
+  for (reading::RowReader rows(table); rows.next();) {
+    NamedTable::Row& row = named.rows.emplace_back(NamedTable::Row{rows.span().line, {}});
+    for (int i = 0; i < std::ssize(named.columns); ++i)
+      row.cells.push_back(reading::cell_text(rows.cell(i)));
+  }
+  if (named.rows.empty()) table.source->fail("the table has no rows");
+}
+
 }  // namespace
 
 std::optional<double> finite_number(std::string_view text) {
@@ -42,6 +56,10 @@ std::optional<double> finite_number(std::string_view text) {
 
 NamedTable::NamedTable(const std::string& file) : path(file) {
   const reading::Source source(file);
+  if (source.format() != reading::Format::text) {
+    read_typed(reading::open_table(file, {}), *this);
+    return;
+  }
   reading::LineReader lines(source);
   std::string header;
   char separator = reading::kBlanks;

@@ -1,4 +1,4 @@
-// Any bytes as a light-curve file or a catalog. Run it with tests/fuzz/run.sh text.
+// Any bytes as a light-curve file or a catalog. Run it with tests/fuzz/run.sh text, or formats.
 #include <cstdint>
 #include <cstdlib>
 

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <limits>
+#include <set>
 
 #include "io/read/columns/schema.h"
 #include "io/read/text.h"
@@ -24,6 +25,20 @@ void find_masks(Schema& schema) {
     schema.roles[i] = "mask of " + schema.titles[masked];
     schema.names[i] = {};
   }
+}
+
+// One for each row of arrays, or a few long numbers that recur, unlike the numbers of rows.
+bool has_identifiers(const Table& table, int column) {
+  constexpr std::size_t kQuad = 4;
+  constexpr std::size_t kArchiveDigits = 9;
+  if (table.typed && std::ranges::any_of(table.typed->fields, &Field::array))
+    return !table.has_arrays(column);
+  std::set<std::string_view> numbers;
+  for (const Row& row : table.sample) numbers.insert(row[column]);
+  return numbers.size() <= kQuad && 2 * numbers.size() <= table.sample.size() &&
+         std::ranges::all_of(numbers, [](std::string_view cell) {
+           return cell.size() >= kArchiveDigits && std::ranges::all_of(cell, is_digit);
+         });
 }
 
 void read_short_names(const Table& table, Schema& schema) {
@@ -49,8 +64,7 @@ void read_short_names(const Table& table, Schema& schema) {
     if (!is_one_of(plain, {"id", "label", "source", "src", "comp"})) continue;
     if (!any_sample(table, i, is_no_image)) {
       name = {Role::image, kLastResort};
-    } else if (table.typed && !table.has_arrays(i) &&
-               std::ranges::any_of(table.typed->fields, &Field::array)) {
+    } else if (has_identifiers(table, i)) {
       name = {Role::identifier, kLastResort};
     }
   }

@@ -67,7 +67,7 @@ std::optional<Flag> generic_flag(std::string_view name) {
     if (name.size() > word.size() + 1 && name.starts_with(word)) name.remove_prefix(word.size());
   }
   if (is_one_of(name, {"bad", "flagged", "masked", "outlier", "reject", "rejected", "exclude",
-                       "excluded", "invalid", "discard", "saturated"})) {
+                       "excluded", "invalid", "discard", "badpix", "badpixel", "saturated"})) {
     return kBad;
   }
   if (is_one_of(name, {"good", "valid", "ok", "use", "used", "usable", "keep", "clean", "include",
@@ -75,7 +75,7 @@ std::optional<Flag> generic_flag(std::string_view name) {
     return of_kind(FlagKind::good);
   }
   if (is_one_of(name, {"flag", "flags", "flg", "qflag", "quality", "qual", "sapquality", "dq", "qc",
-                       "qa", "mask", "bitmask", "phot", "photflags", "status"})) {
+                       "qa", "mask", "bitmask", "pixelmask", "photflags", "status"})) {
     return of_kind(FlagKind::unclear);
   }
   return {};
@@ -137,6 +137,12 @@ void find_flags(const ReadOptions& options, Schema& schema) {
       curve.flags.push_back(*flag);
       schema.assign(column, flag_role(*flag));
     }
+    // The flag of another measurement, such as centroid_flag, may tell of a bad exposure.
+    if (!schema.is_free(column) || schema.aliases[column].find("flag") == std::string::npos)
+      continue;
+    for (Measurement& curve : schema.measurements)
+      curve.flags.push_back({column, FlagKind::bad, 0});
+    schema.assign(column, "flag");
   }
 }
 

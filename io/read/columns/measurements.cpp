@@ -147,9 +147,12 @@ class Pairing {
         all_labels([&](const Labels& w) { return w.size() == 2 && is_image(w[0]); });
     const bool band_image =
         all_labels([&](const Labels& w) { return w.size() == 2 && is_image(w[1]); });
+    // Where an archive numbers the sources, the G of a lone G_FLUX is a band.
+    const bool lone = pairs().size() == 1 && schema_.identifier != kNoColumn;
     const bool bands =
         all_labels([](const Labels& w) { return w.size() == 1 && is_band_name(w[0]); }) &&
-        !all_labels([](const Labels& w) { return is_upper(w[0][0]) && is_image_name(w[0]); });
+        (lone ||
+         !all_labels([](const Labels& w) { return is_upper(w[0][0]) && is_image_name(w[0]); }));
     const bool known = all_labels(names_curve);
     std::set<std::pair<std::string, std::string>> seen;
     for (Measurement& pair : pairs()) {

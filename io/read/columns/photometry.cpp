@@ -19,6 +19,7 @@ constexpr std::pair<std::string_view, Photometry> kPhotometryWords[] = {
     {"science", total},
     {"direct", total},
     {"transit", plain},
+    {"forcediffim", difference},
     {"forced", plain},
     {"force", plain},
     {"target", plain},
@@ -48,6 +49,7 @@ constexpr std::pair<std::string_view, Photometry> kPhotometryWords[] = {
     {"diffim", difference},
     {"diff", difference},
     {"dia", difference},
+    {"nearest", foreign},
     {"template", foreign},
     {"reference", foreign},
     {"ref", foreign},
@@ -102,7 +104,8 @@ Family family_of(const std::vector<std::string>& labels) {
     after_aperture = kind == aperture;
     if (kind) {
       family.kind = stronger(family.kind, *kind);
-      family.name += lower(label);
+      // Gaia names the flux of one band g_transit_flux, and that of the next bp_flux.
+      if (lower(label) != "transit") family.name += lower(label);
     } else {
       family.labels.push_back(label);
     }

@@ -202,7 +202,12 @@ class TimeSearch {
         time.days_per_unit.reset();
       }
     }
+    const bool stated = time.days_per_unit.has_value();
     read_comments(table_.preamble, plain_name(title), time);
+    if (!stated && time.days_per_unit.value_or(1) != 1) {
+      schema_.notices.push_back(fmt::format("took the unit of {} from a comment: {:.4g} days",
+                                            quote(title), time.days_per_unit.value_or(1)));
+    }
     // Gaia counts from the start of 2010.
     constexpr double kGaiaZero = 2455197.5;
     if (!time.origin && schema_.find_any({"transitid", "gtransittime"}) != kNoColumn)

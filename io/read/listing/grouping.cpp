@@ -219,6 +219,7 @@ void group_files(std::vector<Draft>& drafts, const ReadOptions& options,
                        ? file_stem(std::filesystem::weakly_canonical(folder.empty() ? "." : folder))
                        : base;
     }
+    draft.named_by_file = lens.empty();
     draft.pieces = std::move(pieces);
     if (joined++ == 0) example = fmt::format("{} from {} files", quote(draft.name), members.size());
   }

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <filesystem>
+#include <fstream>
 #include <set>
 
 #include "io/read/listing/listing.h"
@@ -53,6 +54,17 @@ std::string take_name(const std::string& wanted, std::set<std::string>& taken) {
   for (int count = 2; !taken.insert(name).second; ++count)
     name = fmt::format("{}_{}", wanted, count);
   return name;
+}
+
+bool have_same_bytes(const std::string& a, const std::string& b) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(a, ignored) ||
+      !std::filesystem::is_regular_file(b, ignored))
+    return false;
+  std::ifstream first(a, std::ios::binary);
+  std::ifstream second(b, std::ios::binary);
+  using Bytes = std::istreambuf_iterator<char>;
+  return std::equal(Bytes(first), Bytes(), Bytes(second), Bytes());
 }
 
 std::string real_path(const std::string& path) {
@@ -119,13 +131,15 @@ void keep_names(Catalog& catalog, const std::map<std::string, std::vector<std::s
     const std::string& path = entry.files.front();
     const std::vector<std::string>& names = names_of_file[real(path)];
     std::string name = entry.name;
-    if (names.size() == 1 && current.insert(names[0]).second) {
+    const bool renamed =
+        names.size() == 1 && (names[0].ends_with("_" + name) || name.ends_with("_" + names[0]));
+    if (renamed && current.insert(names[0]).second) {
       name = names[0];
     } else if (before != earlier.end() && !before->second.empty()) {
-      // A file that has only moved keeps its name.
+      // A file that was only moved or copied keeps its name.
       const std::string& other = before->second.front();
       std::error_code ignored;
-      if (!std::filesystem::exists(other, ignored)) continue;
+      if (!std::filesystem::exists(other, ignored) || have_same_bytes(path, other)) continue;
       int depth = 1;
       while (depth < kMostFolders &&
              with_folders(name, path, depth) == with_folders(name, other, depth))

@@ -105,7 +105,7 @@ void apply_unclear_flags(RawLens& raw) {
     const auto is_lowered = [&](const Point& point) { return column.at(point) == 0; };
     const auto raised = std::ranges::count_if(raw.points, is_raised);
     const auto lowered = std::ranges::count_if(raw.points, is_lowered);
-    if (raised == 0) continue;
+    if (raised == 0 || (!unclear && raised == std::ssize(raw.points))) continue;
     const std::string name = quote(column.name);
     const Series all = raw.series();
     const Jumps of_raised = find_jumps(all, is_raised);
@@ -114,7 +114,7 @@ void apply_unclear_flags(RawLens& raw) {
       raw.notice(fmt::format(
           "took {} as raised for good points, as the others stand out from the curves", name));
       raw.drop_if(Drop::flagged, name, is_lowered);
-    } else if (of_raised.possible() || (unclear && raised <= lowered)) {
+    } else if (raised <= lowered ? unclear || of_raised.possible() : of_raised.likely()) {
       raw.drop_if(Drop::flagged, name, is_raised);
     } else {
       raw.notice(fmt::format(

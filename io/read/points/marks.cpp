@@ -42,7 +42,8 @@ Mark mark_of_limit(double limit, double value, Unit unit) {
   // Forced photometry measures fluxes below the limit; a magnitude beyond it is biased or a copy.
   const bool beyond = unit == Unit::flux ? std::abs(value - limit) <= kRounding * std::abs(limit)
                                          : limit > 0 && value >= limit - kRounding;
-  return beyond ? Mark::limit : Mark::none;
+  // The limit may be given on every row, or only on those that lack a detection.
+  return beyond ? Mark::limit : Mark::doubt;
 }
 
 }  // namespace
@@ -98,12 +99,11 @@ Mark mark_of_flag(const Flag& flag, std::string_view cell, double value, Unit un
       return (parse_bits(cell).value_or(~0ULL) & flag.bad_bits) != 0 ? Mark::bad : Mark::doubt;
     case FlagKind::limit:
       if (code == 0 || is_nines(code)) return Mark::none;
-      if (std::abs(code) == 1 || !parse_number(cell) ||
-          mark_of_limit(code, value, unit) == Mark::limit)
-        return Mark::limit;
-      return Mark::doubt;  // a limit on every row, or only on those that lack a detection?
+      return std::abs(code) == 1 || !parse_number(cell) ? Mark::limit
+                                                        : mark_of_limit(code, value, unit);
     case FlagKind::depth:
-      return parse_number(cell) ? mark_of_limit(code, value, unit) : Mark::none;
+      if (code == 0 || is_nines(code) || !parse_number(cell)) return Mark::none;
+      return mark_of_limit(code, value, unit);
     case FlagKind::unclear:
       break;
   }

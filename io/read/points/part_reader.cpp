@@ -105,6 +105,7 @@ class PartReader {
       raw_.notice(fmt::format("passed over {} line{} of text, from line {}", text_lines_,
                               text_lines_ == 1 ? "" : "s", first_text_line_));
     }
+    if (row_.years_first()) raw_.notice("took the dates as yy-mm-dd");
     if (unwanted_ > 0) raw_.notice(fmt::format("read.where left out {} rows", unwanted_));
   }
 

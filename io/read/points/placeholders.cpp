@@ -40,11 +40,14 @@ std::vector<double> stray_values(const std::vector<double>& values,
   std::ranges::sort(sorted);
   std::vector<double> suspects;
   std::vector<double> others;
+  std::ptrdiff_t commonest = 1;  // among the others
   for (auto first = sorted.begin(); first != sorted.end();) {
     const auto end = std::find_if(first, sorted.end(), [&](double x) { return x != *first; });
     const bool outermost = first == sorted.begin() || end == sorted.end();
     const bool recurs = outermost && static_cast<std::size_t>(end - first) >= kRecurring;
-    (is_usual_stand_in(*first) || recurs ? suspects : others).push_back(*first);
+    const bool suspect = is_usual_stand_in(*first) || recurs;
+    (suspect ? suspects : others).push_back(*first);
+    if (!suspect) commonest = std::max(commonest, end - first);
     first = end;
   }
   if (suspects.empty() || others.size() < kFewestOthers) return {};
@@ -57,6 +60,9 @@ std::vector<double> stray_values(const std::vector<double>& values,
   const double spread = usual.width() * (others.size() < 20 ? 3 : 0.5);
   const double margin = spread + kErrors * median(other_errors);
   std::erase_if(suspects, [&](double x) {
+    // Within the range of relative magnitudes or difference fluxes, only its count gives 0 away.
+    constexpr std::ptrdiff_t kFarCommoner = 6;
+    if (x == 0 && std::ranges::count(values, x) >= kFarCommoner * commonest) return false;
     const double reach = is_usual_stand_in(x) ? margin : 4 * margin;
     return Interval{usual.low - reach, usual.high + reach}.contains(x);
   });

@@ -9,6 +9,37 @@
 #include "io/read/text.h"
 
 namespace lenslag::reading {
+namespace {
+
+// 20-06-04 as the fourth of June.
+Date parse_year_first(std::string_view cell) {
+  if (cell.size() < 8 || !is_digit(cell[0]) || !is_digit(cell[1]) || is_digit(cell[2])) return {};
+  return parse_date((cell[0] < '7' ? "20" : "19") + std::string(cell));
+}
+
+// With two digits for the year, either end of a date may be it. Read the wrong way, the days of a
+// month spread over 30 years.
+bool has_years_first(const Table& table, int column) {
+  constexpr std::size_t kEnough = 5000;
+  Interval first{INFINITY, -INFINITY};
+  Interval last = first;
+  const auto widen = [](Interval& range, double day) {
+    range = {std::min(range.low, day), std::max(range.high, day)};
+  };
+  std::size_t count = 0;
+  for (RowReader rows(table); count < kEnough && rows.next(); ++count) {
+    const Date as_first = parse_year_first(rows.cell(column));
+    const Date as_last = parse_date(rows.cell(column));
+    if (as_last && !as_first.day_first) return false;
+    if (!as_first.day_first) continue;
+    if (!as_last) return true;
+    widen(first, *as_first.day_first);
+    widen(last, as_last.day_first.value_or(as_last.month_first.value_or(0)));
+  }
+  return first.width() >= 0 && 2 * first.width() < last.width();
+}
+
+}  // namespace
 
 RowValues::RowValues(const Table& table, const Schema& schema, const VisitJoin& join,
                      const RowReader& rows, const ReadOptions& options)
@@ -121,7 +152,8 @@ RowValues::Time RowValues::time(const TimeColumn& time) {
                 : value};
   }
   const std::string_view text = cell(column);
-  const Date date = parse_date(text);
+  if (!years_first_ && !is_missing(text)) years_first_ = has_years_first(table_, column);
+  const Date date = years_first() ? parse_year_first(text) : parse_date(text);
   if (!date) {
     if (is_missing(text)) return {};
     fail(column, "is not a number or a date");

@@ -30,6 +30,9 @@ class RowValues {
   };
   Time time(const TimeColumn& time);
 
+  // Dates such as 20-06-04 have turned out to be of 2020.
+  bool years_first() const { return years_first_.value_or(false); }
+
   bool meets_conditions() const;
   [[noreturn]] void fail(int column, std::string_view cause) const;
 
@@ -46,6 +49,7 @@ class RowValues {
   const RowReader& rows_;
   const ReadOptions& options_;
   DateOrder date_order_;
+  std::optional<bool> years_first_;
 };
 
 }  // namespace lenslag::reading

@@ -35,6 +35,13 @@ void check_origins(RawLens& raw, const ReadOptions& options, const std::vector<d
         others = {std::min(others.low, ranges[k].low), std::max(others.high, ranges[k].high)};
     }
     const double gap = std::max(ranges[i].low - others.high, others.low - ranges[i].high);
+    constexpr double kHoursOverDays = 20;  // nearly
+    if (gap <= 0 && others.width() > 0 && ranges[i].width() > kHoursOverDays * others.width()) {
+      raw.notice(
+          fmt::format("warning: the times of image {} span {:.0f} times as much as the others: "
+                      "have they another unit?",
+                      quote(raw.images[i]), ranges[i].width() / others.width()));
+    }
     if (gap <= 0 || !std::isfinite(gap)) continue;
     const std::string cause = fmt::format(
         "the times of image {} ({:.1f} to {:.1f}) do not overlap those of the others ({:.1f} to "
@@ -78,8 +85,11 @@ void check_unit(RawLens& raw, const ReadOptions& options, const std::vector<doub
   if (axis.column.origin && axis.column.name != TimeName::plain) return;
   constexpr double kLongestCampaign = 25 * kJulianYear;
   constexpr double kShortestCampaign = 15;
-  if (span > kLongestCampaign && span <= kMaxSpanDays) {
-    raw.notice("warning: " + doubt(fmt::format("it spans {:.0f} years", span / kJulianYear), "h"));
+  constexpr double kSparsestCadence = 22;  // a night is 24 hours
+  if ((span > kLongestCampaign || cadence(times) > kSparsestCadence) && span <= kMaxSpanDays) {
+    raw.notice("warning: " + doubt(fmt::format("it spans {:.1f} years, with a step of {:.0f} days",
+                                               span / kJulianYear, cadence(times)),
+                                   "h"));
   } else if (span < kShortestCampaign && !axis.column.origin) {
     raw.notice("warning: " + doubt(fmt::format("it spans only {:.2g}", span), "yr"));
   }

@@ -272,15 +272,17 @@ void settle_times(RawLens& raw, const ReadOptions& options) {
     point.time = times[point.axis][taken[point.axis]++];
     if (distinct.size() > 1) point.time += origins[point.axis].value_or(kMjdZero) - kMjdZero;
   }
+  bool modified = false;
+  for (std::size_t i = 0; i < times.size(); ++i)
+    modified |= !times[i].empty() && raw.axes[i].column.origin == kMjdZero;
   for (std::size_t i = 0; i < origins.size(); ++i) {
     // A half day is at stake between JD-2400000 and MJD.
-    if (raw.axes[i].column.origin == 0.0 && origins[i] == kMjdZero && raw.axes.size() > 1 &&
-        std::ranges::any_of(raw.axes,
-                            [](const TimeAxis& axis) { return axis.column.origin == kMjdZero; })) {
+    if (modified && raw.axes[i].column.origin == 0.0 && origins[i] == kMjdZero) {
       raw.notice(fmt::format("took {} as MJD; if it is JD-2400000, say so in its name",
                              quote(raw.axes[i].title)));
     }
   }
+
   for (std::size_t i = 0; i < origins.size(); ++i) raw.axes[i].column.origin = origins[i];
   raw.drop_if(Drop::no_time, "", [](const Point& point) { return !std::isfinite(point.time); });
 }
