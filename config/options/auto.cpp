@@ -18,21 +18,22 @@ void declare_options(OptionTable& table, AutoOptions& options) {
             "expected delays of the second and later images behind the first; zero if absent");
   table.add("auto.trimmed", options.trimmed, {0, 0.1},
             "share of the posterior, furthest from its median, that the mean and sd leave out");
-  table.add("auto.draws", options.draws, {16, 1e6}, "posterior draws to store for a pair");
+  table.add("auto.draws", options.draws, {16, 1e6}, "posterior draws to store for a lens");
+  table.add("auto.effort", options.effort, {0.01, 1000}, "factor on the length of the chains");
 }
 
 ModelOptions auto_model_defaults() {
   ModelOptions options;
-  options.band_coupling = BandCoupling::simple;
-  options.fast_source = options.smooth_source = true;
+  options.band_coupling = BandCoupling::disc;
+  options.source_smoothing = options.image_amplitudes = true;
   options.microlensing_order = 0;
   options.slow_microlensing = true;
   options.fast_microlensing = true;
   options.error_scale = true;
   options.excess_noise = ExcessNoise::telescope;
   options.telescope_offsets = true;
-  options.shared_noise = true;
-  options.outliers = true;
+  options.covariates = options.frame_noise = true;
+  options.outliers = options.heavy_tails = true;
   options.flux_conversion = FluxConversion::linearised;
   return options;
 }

@@ -10,7 +10,8 @@ namespace lenslag {
 struct AutoOptions {
   DelayPrior prior;
   double trimmed = 0.002;
-  int draws = 256;
+  int draws = 512;
+  double effort = 1;
 };
 
 void declare_options(OptionTable& table, AutoOptions& options);

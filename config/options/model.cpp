@@ -27,8 +27,9 @@ void declare_options(OptionTable& table, ModelOptions& options) {
              [&options] {
                return std::to_string(options.carma.p) + "," + std::to_string(options.carma.q);
              }});
-  table.choice("model.band_coupling", options.band_coupling, {"full", "simple"},
-               "free parameters for every band and pair of bands, or a few for all");
+  table.choice("model.band_coupling", options.band_coupling, {"full", "simple", "disc"},
+               "free parameters for every band and pair of bands, a few for all, or power laws of "
+               "wavelength");
   table.add("model.fast_source", options.fast_source, "add a second, fast DRW to the source");
   table.add("model.smooth_source", options.smooth_source,
             "add an integrated random walk to the source");
@@ -52,6 +53,25 @@ void declare_options(OptionTable& table, ModelOptions& options) {
                "convert each flux alone, or about a locally smoothed flux");
   table.add("model.linear_prior_sd", options.linear_prior_sd, kPositive,
             "prior sd in magnitudes of the means, offsets and polynomial terms");
+  table.add("model.source_smoothing", options.source_smoothing,
+            "fit a timescale below which the source is smooth");
+  table.add("model.image_amplitudes", options.image_amplitudes,
+            "fit a factor on the source's variations for each image");
+  table.add("model.covariates", options.covariates,
+            "regress each image and telescope on seeing, airmass and read.covariates");
+  table.add("model.frame_noise", options.frame_noise,
+            "fit the exact noise covariance between the images of a frame");
+  table.add("model.frame_pairs", options.frame_pairs,
+            "the pairs that model.frame_noise is for, as a list such as A_B,A_C; empty for all, "
+            "and for auto to choose");
+  table.add(
+      "model.heavy_tails", options.heavy_tails,
+      "with model.outliers, weight the points as the tails of each image's residuals suggest");
+  table.add("model.wavelengths", options.wavelengths,
+            "wavelengths of bands beyond the usual filters, as a list of BAND=NANOMETRES");
+  table.add("model.redshift", options.redshift, {0, 15},
+            "redshift of the source, which sets the prior on band lags");
+  table.add("model.terms", options.terms, "further terms of the model, by their registered names");
 }
 
 }  // namespace lenslag

@@ -6,6 +6,7 @@
 #include "kernels/filter/lens_model.h"
 #include "kernels/lens/epochs.h"
 #include "kernels/lens/photometry.h"
+#include "kernels/model/image_fit.h"
 #include "kernels/support/statistics.h"
 
 namespace lenslag {
@@ -96,6 +97,12 @@ CleanedLens clean_curves(const Lens& lens, const ModelOptions& options) {
                           : linearised_magnitudes(lens),
                       {}};
   if (!options.outliers && !options.shared_noise) return cleaned;
+  if (options.outliers && options.heavy_tails) {
+    for (const ImageFit& fit : fit_each_image(cleaned.magnitudes, options)) {
+      cleaned.surprises.insert(cleaned.surprises.end(), fit.surprises.begin(), fit.surprises.end());
+    }
+    return cleaned;
+  }
   const Lens stated = cleaned.magnitudes;
   for (Curve& curve : cleaned.magnitudes.curves) {
     const std::vector<double> surprises = clean_curve(lens, options, curve);

@@ -42,17 +42,26 @@ DrwSource::DrwSource(const Lens& magnitudes, BandCoupling coupling)
   using Role = Parameter::Role;
   const std::vector<std::string>& bands = magnitudes.bands;
   const auto suffix = [&](std::size_t band) { return bands.size() > 1 ? "_" + bands[band] : ""; };
+  // Quasars vary by about 0.01 mag in a day and decorrelate within a year or so (MacLeod et al.
+  // 2010), each to within a factor of several.
+  const auto believe = [&](const char* unit, double median) {
+    parameters_.back().unit = unit;
+    parameters_.back().prior = Prior::normal(std::log(median), 1.5);
+  };
   for (std::size_t b = 0; b < bands.size(); ++b) {
     identity_[b * bands.size() + b].fill(1);
     parameters_.push_back(log_parameter("sigma" + suffix(b), Role::amplitude, {1e-6, 100},
                                         guess_sigma(magnitudes, static_cast<int>(b))));
+    believe("mag/sqrt(d)", 0.012);
   }
   for (std::size_t b = 0; b < (full_ ? bands.size() : 1); ++b) {
     parameters_.push_back(
         log_parameter("tau" + (full_ ? suffix(b) : ""), Role::timescale, {0.01, 1e6}, 200));
+    believe("d", 300);
   }
   if (!full_ && bands.size() > 1) {
     parameters_.push_back(log_parameter("one_minus_rho", Role::shape, {1e-4, 1}, 0.1));
+    believe("", 0.05);
   }
   for (std::size_t a = 0; full_ && a < bands.size(); ++a) {
     for (std::size_t b = a + 1; b < bands.size(); ++b) {

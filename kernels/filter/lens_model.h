@@ -40,6 +40,9 @@ class LensModel final : public Likelihood {
   // The points as they are fitted: in magnitudes, outliers with larger errors.
   const Lens& magnitudes() const;
 
+  // A line for each term of the model.
+  std::vector<std::string> terms() const;
+
   // "mu", "beta0_B", "beta1_B", ..., with "_BAND" appended if there are several bands.
   const std::vector<std::string>& linear_names() const;
   LinearFit linear_fit(std::span<const double> point);

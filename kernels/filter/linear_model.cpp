@@ -5,14 +5,10 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "kernels/lens/epochs.h"
 #include "kernels/support/statistics.h"
 
 namespace lenslag {
 namespace {
-
-constexpr double kTelescopeOffsetSd = 0.1;  // magnitudes
-constexpr double kNoiseCorrelationSd = 0.5;
 
 int polynomial_order(const Lens& lens, const Curve& curve, const ModelOptions& options) {
   int order = curve.image == 0 ? 0 : options.microlensing_order;
@@ -32,42 +28,34 @@ int polynomial_order(const Lens& lens, const Curve& curve, const ModelOptions& o
 
 }  // namespace
 
-LinearModel::LinearModel(const Lens& magnitudes, const ModelOptions& options,
-                         std::span<const double> surprises)
-    : first_points_{0} {
+LinearModel::LinearModel(const Lens& magnitudes) : first_points_{0} {
   std::vector<double> centred;
   for (const Curve& curve : magnitudes.curves) {
     first_points_.push_back(first_points_.back() + curve.size());
     curve_centres_.push_back(median(curve.value));
     for (const double value : curve.value) centred.push_back(value - curve_centres_.back());
   }
+  series_.push_back(std::move(centred));
+}
+
+void LinearModel::add_trends(const Lens& magnitudes, const ModelOptions& options) {
   add_means(magnitudes, options.linear_prior_sd);
   for (std::size_t c = 0; c < magnitudes.curves.size(); ++c) {
     add_polynomial(magnitudes, c, polynomial_order(magnitudes, magnitudes.curves[c], options),
                    options.linear_prior_sd);
   }
-  for (std::size_t image = 0; options.telescope_offsets && image < magnitudes.images.size();
-       ++image) {
-    add_telescope_offsets(magnitudes, static_cast<int>(image));
-  }
-  first_noise_column_ = size();
-  if (options.shared_noise) {
-    for (const ImagePair pair : image_pairs(magnitudes)) {
-      add_shared_noise(magnitudes, pair, surprises);
-    }
-  }
-  series_.push_back(std::move(centred));
 }
 
-std::vector<double>& LinearModel::add_column(std::string name, double prior_sd) {
+std::span<double> LinearModel::add_column(std::string name, double prior_sd, Effect effect) {
   names_.push_back(std::move(name));
   prior_sds_.push_back(prior_sd);
-  return series_.emplace_back(first_points_.back());
+  effects_.push_back(effect);
+  return *series_.emplace(series_.end() - 1, first_points_.back());
 }
 
 void LinearModel::add_means(const Lens& lens, double prior_sd) {
   for (int band = 0; band < static_cast<int>(lens.bands.size()); ++band) {
-    std::vector<double>& column =
+    const std::span<double> column =
         add_column(lens.bands.size() > 1 ? "mu_" + lens.bands[band] : "mu", prior_sd);
     band_centres_.push_back(0);
     for (std::size_t c = lens.curves.size(); c-- > 0;) {
@@ -90,49 +78,9 @@ void LinearModel::add_polynomial(const Lens& lens, std::size_t c, int order, dou
       "_" + lens.images[curve.image] + (lens.bands.size() > 1 ? "_" + lens.bands[curve.band] : "");
   const std::vector<std::vector<double>> values = basis.values(curve.time);
   for (int n = lowest; n <= order; ++n) {
-    std::vector<double>& column = add_column("beta" + std::to_string(n) + suffix, prior_sd);
+    const std::span<double> column = add_column("beta" + std::to_string(n) + suffix, prior_sd);
     std::ranges::copy(values[n], column.begin() + first_points_[c]);
   }
-}
-
-// Relative to the telescope with the most points.
-void LinearModel::add_telescope_offsets(const Lens& lens, int image) {
-  std::vector<std::vector<std::size_t>> points(lens.telescopes.size());
-  for (std::size_t c = 0; c < lens.curves.size(); ++c) {
-    for (std::size_t i = 0; lens.curves[c].image == image && i < lens.curves[c].size(); ++i) {
-      points[lens.curves[c].telescope[i]].push_back(first_points_[c] + i);
-    }
-  }
-  std::ranges::max_element(points, {}, &std::vector<std::size_t>::size)->clear();
-  for (std::size_t t = 0; t < points.size(); ++t) {
-    if (points[t].empty()) continue;
-    std::vector<double>& column =
-        add_column("offset_" + lens.images[image] + "_" + lens.telescopes[t], kTelescopeOffsetSd);
-    for (const std::size_t point : points[t]) column[point] = 1;
-  }
-}
-
-// Noise shared at an epoch ties points that a delay moves far apart, which no filter state can
-// follow. But given the first image, the second's expected noise is a multiple of the first's
-// surprise at that epoch: a regression column, whose coefficient is the noise's correlation.
-void LinearModel::add_shared_noise(const Lens& lens, ImagePair pair,
-                                   std::span<const double> surprises) {
-  std::vector<double> column(first_points_.back());
-  bool any = false;
-  for (std::size_t a = 0; a < lens.curves.size(); ++a) {
-    for (std::size_t b = a + 1; b < lens.curves.size(); ++b) {
-      const Curve& first = lens.curves[a];
-      const Curve& second = lens.curves[b];
-      if (ImagePair{first.image, second.image} != pair || first.band != second.band) continue;
-      for (const auto& [i, j] : shared_epochs(first, second)) {
-        column[first_points_[b] + j] = surprises[first_points_[a] + i] * second.error[j];
-        any = true;
-      }
-    }
-  }
-  if (!any) return;
-  add_column("shared_noise_" + lens.images[pair.first] + "_" + lens.images[pair.second],
-             kNoiseCorrelationSd) = std::move(column);
 }
 
 double LinearModel::band_mean(int band, std::span<const double> coefficients) const {
@@ -149,7 +97,8 @@ std::vector<double> LinearModel::detrended(std::span<const double> coefficients)
 
 std::vector<double> LinearModel::shared_noise(std::span<const double> coefficients) const {
   std::vector<double> noise(first_points_.back());
-  for (std::size_t k = first_noise_column_; k < size(); ++k) {
+  for (std::size_t k = 0; k < size(); ++k) {
+    if (effects_[k] != Effect::noise) continue;
     for (std::size_t i = 0; i < noise.size(); ++i) noise[i] += coefficients[k] * series_[k][i];
   }
   return noise;

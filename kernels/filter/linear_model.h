@@ -1,4 +1,4 @@
-// The part of a model that is a regression: means, polynomials, offsets and shared noise.
+// The part of a model that is a regression: means, polynomials, and the terms' own columns.
 #pragma once
 
 #include <span>
@@ -14,9 +14,19 @@ namespace lenslag {
 // No column depends on a delay: the polynomials in t - delay are the polynomials in t.
 class LinearModel {
  public:
-  // `surprises` are by point, and are needed only for shared noise; see curve_cleaning.h.
+  enum class Effect { trend, noise };
+
+  // Without any column: the terms of a model add them.
+  explicit LinearModel(const Lens& magnitudes);
+  // Superseded, and only in the installed kernels: the columns of the terms that the options
+  // choose.
   LinearModel(const Lens& magnitudes, const ModelOptions& options,
               std::span<const double> surprises);
+
+  // Each band's mean, and the curves' polynomials. They must be the first columns.
+  void add_trends(const Lens& magnitudes, const ModelOptions& options);
+  // Returns the column, which is by point and all zero.
+  std::span<double> add_column(std::string name, double prior_sd, Effect effect = Effect::trend);
 
   std::size_t size() const { return names_.size(); }
   const std::vector<std::string>& names() const { return names_; }
@@ -45,17 +55,14 @@ class LinearModel {
     int band = 0;
   };
 
-  std::vector<double>& add_column(std::string name, double prior_sd);
   void add_means(const Lens& lens, double prior_sd);
   void add_polynomial(const Lens& lens, std::size_t curve, int order, double prior_sd);
-  void add_telescope_offsets(const Lens& lens, int image);
-  void add_shared_noise(const Lens& lens, ImagePair pair, std::span<const double> surprises);
 
   std::vector<std::size_t> first_points_;  // by curve, then the number of points
   std::vector<double> curve_centres_;
   std::vector<double> band_centres_;
   std::vector<Polynomial> polynomials_;
-  std::size_t first_noise_column_ = 0;
+  std::vector<Effect> effects_;
   std::vector<std::string> names_;
   std::vector<double> prior_sds_;
   std::vector<std::vector<double>> series_;

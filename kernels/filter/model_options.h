@@ -57,6 +57,7 @@ struct ModelOptions {
   std::vector<std::string> wavelengths{};  // as "BAND=NANOMETRES", beyond the usual filters
   double redshift = 2;                     // of the source; it sets the prior on band lags
   std::vector<std::string> terms{};        // further terms, by their registered names
+  std::vector<std::string> frame_pairs{};  // as "A_B", if frame_noise is not for every pair
 };
 
 }  // namespace lenslag

@@ -54,6 +54,10 @@ class DenseSystem {
   // One column a band.
   MatrixXd source_loadings(std::size_t bands) const {
     MatrixXd loadings = MatrixXd::Zero(size_, static_cast<Index>(bands));
+    if (!system_.band_loadings.empty()) {
+      for (Index k = 0; k < loadings.size(); ++k) loadings(k) = system_.band_loadings[k][0];
+      return loadings;
+    }
     for (int band = 0; band < loadings.cols(); ++band) {
       for (Index k = 0; k < source_; ++k) loadings(k, band) = system_.source->loading(band)[k][0];
       loadings.col(band).segment(source_, static_cast<Index>(system_.source_decays)).setOnes();

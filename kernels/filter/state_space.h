@@ -29,6 +29,13 @@ struct StateSpace {
   LaneValues variance_scale{};
   std::vector<LaneValues> excess_variances;
 
+  // What each band's source is of the state. If it is given, source_decays and source_walks are
+  // not.
+  std::vector<LaneValues> band_loadings{};
+  // Of one frame, for images x images: that of the scaled errors, then that of the excess noise.
+  // It may be empty. Only filter_frames follows them.
+  std::vector<LaneValues> frame_correlations{};
+
   std::size_t stationary_dimension() const { return source->dimension() + decay_rates.size(); }
   std::size_t dimension() const { return stationary_dimension() + 2 * walk_diffusions.size(); }
 };

@@ -54,6 +54,7 @@ ModelResult describe_maximum(LensModel& model, const Maximum& maximum, std::vect
   }
   add_linear_parameters(model, maximum.point, result.parameters);
   result.arrays.set("log_likelihood", model.evaluate_one(maximum.point));
+  result.arrays.set_texts("model/terms", model.terms());
   store_fitted_curves(model.smooth(maximum.point), result.arrays);
   return result;
 }

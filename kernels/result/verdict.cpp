@@ -65,8 +65,26 @@ void judge_pair(const Lens& lens, Interval range, const VerdictOptions& options,
   }
 }
 
+void judge_posterior(const Lens& lens, Interval range, VerdictOptions options,
+                     const PosteriorEvidence& evidence, PairResult& result) {
+  // Halves that lie five sd apart ask for this much. They show another delay, not a wider error
+  // bar.
+  constexpr double kMostWidening = 2.4;
+  // The source has a memory, so seasons that only just meet can still tie two images together.
+  if (evidence.log_bayes_factor >= options.decisive_log_evidence) options.min_overlap = 0;
+  judge_pair(lens, range, options, result);
+  if (!(evidence.log_bayes_factor >= options.min_log_evidence)) {
+    demote(result, Status::unconstrained, "weak_evidence");
+  }
+  if (evidence.noise_ratio > options.max_error_scale) demote(result, Status::ambiguous, "poor_fit");
+  for (const auto& [flag, widening] : evidence.failed_checks) {
+    demote(result, widening > kMostWidening ? Status::ambiguous : Status::accepted, flag);
+  }
+}
+
 void judge_zero_delay(const Lens& lens, const ModelOptions& model, PairResult& result) {
-  if (!model.shared_noise && aligns_shared_epochs(lens, result.pair, result.peak)) {
+  if (!model.shared_noise && !model.frame_noise &&
+      aligns_shared_epochs(lens, result.pair, result.peak)) {
     demote(result, Status::ambiguous, "zero_delay");
   }
 }

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "kernels/filter/model_options.h"
 #include "kernels/result/result.h"
@@ -10,12 +12,12 @@ namespace lenslag {
 
 struct VerdictOptions {
   double max_relative_sd = 0.17;
-  double precise_sd_days = 1;
+  double precise_sd_days = 2.5;
   double max_sd_days = 20;
   double min_mode_weight = 0.99;
   double min_overlap = 0.1;
-  double min_log_evidence = 3;
-  double decisive_log_evidence = 5;
+  double min_log_evidence = 2;
+  double decisive_log_evidence = 4;
   double max_error_scale = 10;
 };
 
@@ -23,6 +25,18 @@ struct VerdictOptions {
 // the status and flags.
 void judge_pair(const Lens& lens, Interval range, const VerdictOptions& options,
                 PairResult& result);
+
+// What a blind fit knows of a pair, besides the posterior of its delay.
+struct PosteriorEvidence {
+  double log_bayes_factor = 0;  // against unrelated curves
+  double noise_ratio = 1;       // of the fitted noise to the stated errors
+  std::vector<std::pair<std::string, double>>
+      failed_checks;  // the flag, and the error bar's factor
+};
+
+// As judge_pair, and then by the evidence.
+void judge_posterior(const Lens& lens, Interval range, VerdictOptions options,
+                     const PosteriorEvidence& evidence, PairResult& result);
 
 // Noise that two images have in common at an epoch makes a peak at zero, unless the model fits it.
 void judge_zero_delay(const Lens& lens, const ModelOptions& model, PairResult& result);

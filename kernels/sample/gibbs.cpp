@@ -84,7 +84,8 @@ GibbsSampler::GibbsSampler(LensModel& model, const ModelOptions& model_options,
       transitions_([this](std::span<const double> delay, std::span<double> log_density) {
         log_density[0] = delay_log_density(delay[0]);
       }) {
-  const LinearModel linear(model.magnitudes(), model_options, {});
+  LinearModel linear(model.magnitudes());
+  linear.add_trends(model.magnitudes(), model_options);
   const std::size_t terms = linear.size() - 1;
   values_ = linear.series().back();
   noise_.resize(values_.size());

@@ -26,7 +26,8 @@ PolynomialPrior::PolynomialPrior(const Lens& magnitudes, const ModelOptions& mod
   for (Curve& curve : from_zero.curves) {
     for (double& time : curve.time) time -= origin;
   }
-  const LinearModel linear(from_zero, model, {});
+  LinearModel linear(from_zero);
+  linear.add_trends(from_zero, model);
   const std::vector<double> no_delays(2);
   const std::vector<double> centres = linear.raw(std::vector<double>(linear.size()), no_delays);
   mean_range_ = {options.mean_range.low - centres[0], options.mean_range.high - centres[0]};

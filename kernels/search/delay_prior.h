@@ -20,4 +20,7 @@ struct DelayPrior {
   double log_density(ImagePair pair, double delay) const;
 };
 
+// The delays at which the shifted campaigns share enough days to tell anything.
+Interval useful_delays(const Lens& lens, ImagePair pair);
+
 }  // namespace lenslag

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "kernels/support/statistics.h"
@@ -44,6 +45,21 @@ double DelayDensity::peak() const {
 DelayDensity DelayDensity::slice(std::size_t begin, std::size_t end) const {
   return {{grid.data() + begin, grid.data() + end},
           {log_density.data() + begin, log_density.data() + end}};
+}
+
+DelayDensity DelayDensity::within(Interval delays) const {
+  const Interval kept{std::max(delays.low, grid.front()), std::min(delays.high, grid.back())};
+  if (kept.low > kept.high) return {};
+  DelayDensity part = slice(std::ranges::lower_bound(grid, kept.low) - grid.begin(),
+                            std::ranges::upper_bound(grid, kept.high) - grid.begin());
+  for (const double end : {kept.low, kept.high}) part.insert(end, at(end));
+  return part;
+}
+
+double DelayDensity::peak_sd(Interval delays) const {
+  const DelayDensity part = within(delays);
+  const Estimate quantiles = estimate_from_grid(part.grid, part.log_density);
+  return (quantiles.q84 - quantiles.q16) / 2;
 }
 
 void DelayDensity::insert(double delay, double log_value) {
@@ -104,6 +120,51 @@ DelayDensity density_of_draws(std::span<const double> draws) {
     density.insert(delay, log_sum_exp(kernels));
   }
   return density;
+}
+
+DelayDensity smoothed_histogram(std::span<const double> draws) {
+  constexpr double kKernelSds = 0.3;  // of the draws' core
+  constexpr double kBinsPerKernel = 2;
+  constexpr long kKernelBins = 8;
+  constexpr double kEmptyBin = 1e-9;  // of a draw
+  const double centre = median(draws);
+  const double core =
+      std::min(standard_deviation(draws), (quantile(draws, 0.75) - quantile(draws, 0.25)) / 1.2);
+  const double bin = std::max(kKernelSds * core / kBinsPerKernel, 1e-7);
+  // The kernel adds variance, which pulling the draws together takes away again.
+  const double shrinkage =
+      std::sqrt(1 - std::pow(kKernelSds * core / std::max(standard_deviation(draws), bin), 2));
+  std::map<long, double> counts;
+  for (const double draw : draws) ++counts[std::lround((draw - centre) * shrinkage / bin)];
+  std::map<long, double> smoothed;
+  for (const auto& [place, count] : counts) {
+    for (long offset = -kKernelBins - 1; offset <= kKernelBins + 1; ++offset) {
+      const double distance = static_cast<double>(offset) / kBinsPerKernel;
+      smoothed[place + offset] +=
+          std::abs(offset) > kKernelBins ? 0 : count * std::exp(-distance * distance / 2);
+    }
+  }
+  DelayDensity density;
+  for (const auto& [place, count] : smoothed) {
+    density.grid.push_back(centre + static_cast<double>(place) * bin);
+    density.log_density.push_back(std::log(count + kEmptyBin));
+  }
+  return density;
+}
+
+DelayDensity sum_of_densities(std::span<const DelayDensity> densities) {
+  DelayDensity sum;
+  for (const DelayDensity& part : densities)
+    sum.grid.insert(sum.grid.end(), part.grid.begin(), part.grid.end());
+  std::ranges::sort(sum.grid);
+  sum.grid.erase(std::unique(sum.grid.begin(), sum.grid.end()), sum.grid.end());
+  std::vector<double> values(densities.size());
+  for (const double delay : sum.grid) {
+    std::ranges::transform(densities, values.begin(),
+                           [&](const DelayDensity& part) { return part.at(delay); });
+    sum.log_density.push_back(log_sum_exp(values));
+  }
+  return sum;
 }
 
 }  // namespace lenslag

@@ -18,6 +18,10 @@ struct DelayDensity {
   double log_mass() const;
   double peak() const;
   DelayDensity slice(std::size_t begin, std::size_t end) const;
+  // The part within some delays, cut exactly at their ends. It is empty if the grid lies outside.
+  DelayDensity within(Interval delays) const;
+  // Half the width of the central 68% of that part, which its tails do not move.
+  double peak_sd(Interval delays) const;
   // Keeps the grid sorted.
   void insert(double delay, double log_value);
 
@@ -29,5 +33,10 @@ struct DelayDensity {
 
 // A kernel density estimate, on an even grid.
 DelayDensity density_of_draws(std::span<const double> draws);
+// The same from a histogram, which is much cheaper, and with the variance of the draws themselves.
+DelayDensity smoothed_histogram(std::span<const double> draws);
+
+// On all their grid points. Each is zero outside its own grid.
+DelayDensity sum_of_densities(std::span<const DelayDensity> densities);
 
 }  // namespace lenslag

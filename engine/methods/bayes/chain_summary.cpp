@@ -139,6 +139,7 @@ void ChainSummary::store_curves(Record& arrays, RandomStream& random) {
     fit.source_sd[j] = std::sqrt(std::max(0.0, squares[j] - shift[j] * shift[j]));
   }
   store_fitted_curves(fit, arrays);
+  arrays.set_texts("model/terms", fit_.model.terms());
 
   const auto count = static_cast<std::size_t>(fit_.options.source_draws);
   if (count == 0) return;

@@ -125,6 +125,7 @@ void describe_best_model(const RankedModel& best, LensModel& likelihood, RandomS
   result.arrays.set("chains/draws", std::move(rows), {1, best.draw_count(), names.size()});
   result.arrays.set_texts("chains/parameters", names);
   store_fitted_curves(likelihood.smooth(best.fit->values("best_point")), result.arrays);
+  result.arrays.set_texts("model/terms", likelihood.terms());
 }
 
 void add_averaged_delays(const Problem& problem, std::span<const AveragedDraw> draws,

@@ -22,6 +22,8 @@ const FLAG_MEANINGS = {
   seasons_disagree: "Single seasons give delays that differ by more than their errors.",
   halves_disagree: "The two halves of the data give delays that differ by more than their errors.",
   telescopes_disagree: "Single telescopes give delays that differ by more than their errors.",
+  strong_microlensing:
+    "An image varies by itself about as much as the source does, so the error bar is wider.",
   correlated_residuals:
     "The residuals run in streaks, so the model misses some of the variability.",
   error_too_small: "The residuals hold noise or microlensing that the model lacks, and the error " +
