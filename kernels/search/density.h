@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "kernels/lens/lens.h"
 #include "kernels/optimize/modes.h"
 #include "kernels/support/random.h"
 

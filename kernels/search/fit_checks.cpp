@@ -16,6 +16,7 @@ namespace {
 constexpr double kFailingSds = 2.33;
 // Two halves measure a scatter poorly, so the model's own error bar counts as this many parts.
 constexpr double kPriorFreedom = 4;
+constexpr double kLeastCheckedLogEvidence = 1;
 constexpr std::size_t kFewestPointsInPart = 15;  // for each image
 constexpr std::size_t kMostParts = 6;
 constexpr std::size_t kShiftsTried = 2 * kLanes;
@@ -62,6 +63,7 @@ class FitChecker {
         delays_(group_.model().delays(search.best)) {}
 
   FitChecks run(const FittedCurves& fit) {
+    if (std::ranges::none_of(search_.splits, is_measured)) return {};
     for (const Partition& partition : partitions()) compare_parts(partition);
     check_whiteness(fit);
     check_microlensing();
@@ -69,6 +71,15 @@ class FitChecker {
   }
 
  private:
+  Split smaller_side(Split split) const {
+    return 2 * split.count() <= delays_.size() ? split : split ^ Split((1ULL << delays_.size()) - 1);
+  }
+
+  // There is nothing to check, or to widen, where the data hardly place the images.
+  static bool is_measured(const SplitPosterior& split) {
+    return split.main_weight() > 0.5 && split.log_bayes_factor > kLeastCheckedLogEvidence;
+  }
+
   // Parts are cut in the source's time, so that each keeps the points that match one another.
   Partition by_time(std::string name, std::vector<double> cuts) const {
     const std::size_t count = cuts.size() + 1;
@@ -137,10 +148,8 @@ class FitChecker {
     if (parts.size() < 2) return;
     const std::size_t failed_before = checks_.failures.size();
     for (const SplitPosterior& split : search_.splits) {
-      const Split alone = split.split.count() == 1
-                              ? split.split
-                              : ~split.split & Split((1ULL << delays_.size()) - 1);
-      if (alone.count() != 1 || split.main_weight() < 0.5) continue;
+      const Split alone = smaller_side(split.split);
+      if (alone.count() != 1 || !is_measured(split)) continue;
       const double reach =
           kReachInSds * std::sqrt(parts.size()) * split.density.peak_sd(split.modes.front().shifts);
       std::vector<double> together(kShiftsTried);
