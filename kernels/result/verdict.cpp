@@ -79,6 +79,10 @@ void judge_posterior(const Lens& lens, Interval range, VerdictOptions options,
   if (evidence.noise_ratio > options.max_error_scale) demote(result, Status::ambiguous, "poor_fit");
   for (const auto& [flag, widening] : evidence.failed_checks) {
     demote(result, widening > kMostWidening ? Status::ambiguous : Status::accepted, flag);
+    // Curves that have only their frames in common look like this.
+    if (flag == "strong_microlensing" && std::abs(result.delay.mean) < kEdgeSds * result.delay.sd) {
+      demote(result, Status::ambiguous, "zero_delay");
+    }
   }
 }
 

@@ -26,9 +26,15 @@ constexpr int kMostGridHalvings = 14;
 // Frames that cost more than this many passes a point are taken as independent, and their gain at
 // the peak is added: away from zero delay it hardly depends on the parameters.
 constexpr double kMostPassesForFrames = 1.2;
+// But from this gain a point, that of a correlation of 0.65, they are worth more.
+constexpr double kStrongFrameGain = 0.14;
+constexpr double kMostPassesForStrongFrames = 12;
 // The gap between the campaigns at which the source no longer ties them, in days.
 constexpr double kUnrelatedGapDays = 1000;
+// Within these, a log Bayes factor is worth a second fit of the unrelated curves; and below the
+// last, one with their frames, which is dear.
 constexpr Interval kDoubtedLogEvidence{0, 40};
+constexpr double kSureLogEvidence = 20;
 
 class BasinFitter {
  public:
@@ -78,7 +84,7 @@ class BasinFitter {
   }
 
   // The same model, with the two sides so far apart that they show unrelated stretches of source.
-  double log_evidence_unrelated(std::span<const double> best) {
+  Ascent fit_unrelated(std::span<const double> best) {
     const double far = campaign(posterior_.lens()).width() + kUnrelatedGapDays +
                        std::abs(std::ranges::max(best.first(posterior_.delay_count()), {},
                                                  [](double delay) { return std::abs(delay); }));
@@ -90,15 +96,26 @@ class BasinFitter {
     for (std::size_t k = posterior_.delay_count(); k < start.size(); ++k) {
       if (!std::ranges::binary_search(without_frames_, k)) start[k] = base_[k];
     }
-    const Ascent ascent = climb(start);
-    return ascent.height + log_volume(ascent.point);
+    return with_volume(climb(start));
   }
 
+  // Strongly correlated frames move the best parameters, and a mode near zero has had that gain.
+  Ascent refit_with_frames(const Ascent& unrelated) { return with_volume(climb(unrelated.point)); }
+
  private:
+  Ascent with_volume(Ascent ascent) {
+    ascent.height += log_volume(ascent.point);
+    return ascent;
+  }
+
   bool frames_are_dear(std::span<const double> point) const {
     const TermModel& model = posterior_.model();
-    return !posterior_.aligns_frames(point, split_) &&
-           model.point_cost(point) > kMostPassesForFrames * model.pass_cost();
+    if (posterior_.aligns_frames(point, split_)) return false;
+    const double passes = model.point_cost(point) / model.pass_cost();
+    if (passes < kMostPassesForFrames) return false;
+    const auto points = static_cast<double>(posterior_.lens().point_count());
+    return passes > kMostPassesForStrongFrames ||
+           frame_gain(posterior_, point) < kStrongFrameGain * points;
   }
 
   Ascent climb(std::span<const double> start) {
@@ -298,14 +315,21 @@ SplitPosterior search_split(GroupPosterior& posterior, const SearchStart& start,
     for (std::size_t i = 0; i < prior.grid.size(); ++i)
       prior.log_density[i] = posterior.log_delay_prior(scan.points[i]);
     const double log_evidence = result.density.log_mass() - prior.log_mass();
-    result.log_bayes_factor =
-        log_evidence - fitter.log_evidence_unrelated(result.modes.front().point);
-    // Under strong microlensing, unrelated curves may have a better fit than the one nearest to
-    // ours.
-    if (start.rough != base && kDoubtedLogEvidence.contains(result.log_bayes_factor)) {
-      result.log_bayes_factor = std::min(result.log_bayes_factor,
-                                         log_evidence - fitter.log_evidence_unrelated(start.rough));
+    const std::vector<double>& best = result.modes.front().point;
+    Ascent unrelated = fitter.fit_unrelated(best);
+    const auto doubted = [&] {
+      return kDoubtedLogEvidence.contains(log_evidence - unrelated.height);
+    };
+    const auto keep_better = [&](Ascent other) {
+      if (other.height > unrelated.height) unrelated = std::move(other);
+    };
+    // Under strong microlensing, unrelated curves may have a better fit than the one nearest ours.
+    if (start.rough != base && doubted()) keep_better(fitter.fit_unrelated(start.rough));
+    if (posterior.model().has_frame_noise() && posterior.aligns_frames(best, split) &&
+        log_evidence - unrelated.height < kSureLogEvidence && doubted()) {
+      keep_better(fitter.refit_with_frames(unrelated));
     }
+    result.log_bayes_factor = log_evidence - unrelated.height;
   }
   return result;
 }
