@@ -3,13 +3,21 @@ project(lenslag VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Time delays of gravitationally lensed quasars")
 
 option(LENSLAG_KERNELS_ONLY "Build only the library of kernels, which needs no MPI or HDF5" OFF)
+option(LENSLAG_WHEEL "Build only the Python module, as pip does" OFF)
 option(LENSLAG_BUILD_TESTS "Build the tests and benchmarks" ON)
 option(LENSLAG_UNITY "Compile each folder as one unit: faster from scratch, slower to edit" ON)
 option(LENSLAG_WERROR "Treat compiler warnings as errors" OFF)
 
 include(cmake/compiler.cmake)
-include(cmake/dependencies.cmake)
 include(cmake/sources.cmake)
+if(LENSLAG_WHEEL)
+  include(python/dependencies.cmake)
+  foreach(folder IN ITEMS kernels config io engine python)
+    add_subdirectory(${folder})
+  endforeach()
+  return()
+endif()
+include(cmake/dependencies.cmake)
 
 add_subdirectory(kernels)
 add_subdirectory(compat)

@@ -38,6 +38,7 @@ nav:
       - docs/method-reference.md
       - docs/cluster-reference.md
       - docs/python.md
+      - docs/other-readers.md
       - docs/mock-tables.md
       - docs/architecture.md
       - docs/bibliography.md

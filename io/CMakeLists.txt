@@ -4,6 +4,9 @@ lenslag_add_sources(lenslag_read "${CMAKE_CURRENT_SOURCE_DIR}/read" EXCLUDE arro
 target_link_libraries(lenslag_read PUBLIC lenslag_kernels fmt::fmt
                       PRIVATE PkgConfig::CFITSIO ZLIB::ZLIB ${CMAKE_DL_LIBS})
 include("${PROJECT_SOURCE_DIR}/cmake/readers.cmake")
+if(LENSLAG_WHEEL)
+  return()
+endif()
 
 add_library(lenslag_io STATIC)
 lenslag_add_sources(lenslag_io "${CMAKE_CURRENT_SOURCE_DIR}" EXCLUDE read)

@@ -19,7 +19,7 @@ test_packages+=(netbase)
 test_packages+=(mkdocs mkdocs-material)
 # The reference for the random streams.
 test_packages+=(librandom123-dev)
-ci_packages=(ccache clang-format clang-tidy git shellcheck mypy python3-venv)
+ci_packages=(ccache clang-format clang-tidy git shellcheck mypy python3-venv python3-dev)
 # For the .deb, and for tests/fuzz.
 test_packages+=(dpkg-dev file make)
 ci_packages+=(clang libclang-rt-dev)

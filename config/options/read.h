@@ -2,7 +2,7 @@
 #pragma once
 
 #include "config/option_table.h"
-#include "io/read/read_options.h"
+#include "config/options/read_options.h"
 
 namespace lenslag {
 

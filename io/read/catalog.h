@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/read/read_options.h"
+#include "config/options/read_options.h"
 #include "kernels/lens/lens.h"
 
 namespace lenslag {

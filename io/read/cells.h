@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/read/read_options.h"
+#include "config/options/read_options.h"
 
 namespace lenslag::reading {
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-#include "io/read/read_options.h"
+#include "config/options/read_options.h"
 
 namespace lenslag::reading {
 

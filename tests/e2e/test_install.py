@@ -93,6 +93,14 @@ def test_the_library_gives_the_programs_bits_without_mpi_or_hdf5(outside_program
     assert_same_delays(outside_program, lenslag, path)
 
 
+def test_the_library_finds_the_module_that_reads_parquet(outside_program, build, tmp_path):
+    if not (build / "lib/lenslag/parquet.so").exists():
+        pytest.skip("built without Apache Arrow")
+    (tmp_path / "cut.parquet").write_bytes(b"PAR1" + bytes(40))
+    done = subprocess.run([outside_program, tmp_path / "cut.parquet"], capture_output=True)
+    assert done.returncode == 1 and b"damaged or cut short" in done.stderr
+
+
 def test_the_library_gives_the_programs_delays_of_a_real_quad(outside_program, lenslag, shared):
     (path,) = (shared / "data/cosmograil").glob("HE0435.rdb")
     assert_same_delays(outside_program, lenslag, path)

@@ -1,4 +1,4 @@
-"""Dependencies point one way: engine -> io, config -> kernels."""
+"""Dependencies point one way: python -> engine -> io -> config -> kernels."""
 
 import re
 from pathlib import Path
@@ -6,12 +6,13 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-LAYERS = {"kernels", "config", "io", "engine", "tests"}
+LAYERS = {"kernels", "config", "io", "engine", "python", "compat", "tests"}
 MAY_INCLUDE = {
     "kernels": {"kernels"},
-    "io": {"io", "kernels"},
-    "config": {"config", "io", "kernels"},
+    "io": {"io", "config", "kernels"},
+    "config": {"config", "kernels"},
     "engine": {"engine", "config", "io", "kernels"},
+    "python": {"python", "engine", "config", "io", "kernels"},
 }
 NOT_IN_KERNELS = re.compile(r"mpi|hdf5|spdlog|fstream|iostream|filesystem|chrono|cstdio", re.I)
 
@@ -45,3 +46,8 @@ def test_the_includes_suit_fmt_11_and_later(folder):
         text = path.read_text()
         assert "<fmt/core.h>" not in text, f"{path} needs <fmt/format.h>"
         assert "fmt::join" not in text or "<fmt/ranges.h>" in text, f"{path} needs <fmt/ranges.h>"
+
+
+def test_io_takes_nothing_of_config_but_the_readers_plain_options():
+    used = {name for _, name in includes("io") if name.startswith("config/")}
+    assert used == {"config/options/read_options.h"}

@@ -1,4 +1,4 @@
-"""Runs the snippets of docs/python.md, and checks what they load."""
+"""Runs the snippets of docs/other-readers.md, and checks what they load."""
 
 import contextlib
 import importlib.util
@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from conftest import ROOT, Program
 
-PAGE = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/other-readers.md").read_text(encoding="utf-8")
 
 
 def snippets(language):

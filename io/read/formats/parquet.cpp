@@ -18,13 +18,18 @@ namespace {
 namespace fs = std::filesystem;
 using OpenParquet = decltype(&lenslag_open_parquet);
 
-// It lies in lib/lenslag, beside the program or beside its folder.
+// It lies in lib/lenslag, beside the program, its folder, or the folder of lenslag::core.
 OpenParquet load_parquet_module() {
   std::error_code ignored;
   const fs::path program = fs::read_symlink("/proc/self/exe", ignored).parent_path();
-  for (const fs::path& prefix : {program, program.parent_path()}) {
+  Dl_info own{};
+  const bool found = dladdr(&parquet_opener, &own) != 0 && own.dli_fname != nullptr;
+  const fs::path code = found ? fs::canonical(own.dli_fname, ignored).parent_path() : program;
+  // In a multiarch prefix, the library lies a folder deeper.
+  for (const fs::path& prefix :
+       {program, program.parent_path(), code.parent_path(), code.parent_path().parent_path()}) {
     const fs::path path = prefix / "lib/lenslag/parquet.so";
-    if (program.empty() || !fs::exists(path, ignored)) continue;
+    if (prefix.empty() || !fs::exists(path, ignored)) continue;
     void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
     void* entry = library == nullptr ? nullptr : dlsym(library, "lenslag_open_parquet");
     if (entry == nullptr)
@@ -39,7 +44,8 @@ OpenParquet load_parquet_module() {
 }
 
 TypedTables open_parquet(const std::string& path) {
-  static const OpenParquet open = load_parquet_module();
+  static const OpenParquet open =
+      parquet_opener != nullptr ? parquet_opener : load_parquet_module();
   ParquetFile file;
   open(path.c_str(), &file);
   // astropy and the IVOA each keep the units in their own way.

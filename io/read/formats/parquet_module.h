@@ -14,6 +14,9 @@ struct ParquetFile {
   std::map<std::string, std::string> metadata;
 };
 
+// If it is set, it stands in for the module. Python sets it to read through pyarrow.
+inline void (*parquet_opener)(const char* path, ParquetFile* file) = nullptr;
+
 }  // namespace lenslag::reading
 
 // Throws std::runtime_error with the cause alone.

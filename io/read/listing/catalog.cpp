@@ -189,11 +189,11 @@ Catalog list_inputs(const std::vector<std::string>& inputs, const ReadOptions& o
   return lister.finish();
 }
 
-Catalog list_table(const Table& table, const ReadOptions& options) {
+Catalog list_table(const std::vector<Table>& tables, const ReadOptions& options) {
   std::vector<std::string> notices;
-  std::vector<Draft> drafts = list_tables({table}, options, notices);
+  std::vector<Draft> drafts = list_tables(tables, options, notices);
   for (Draft& draft : drafts) {
-    if (draft.pieces.front().part.lens.empty()) draft.name = as_utf8(table.source->path());
+    if (draft.pieces.front().part.lens.empty()) draft.name = as_utf8(tables[0].source->path());
   }
   return make_catalog(std::move(drafts), options, std::move(notices));
 }

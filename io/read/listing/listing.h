@@ -58,7 +58,7 @@ std::vector<Draft> list_tables(const std::vector<Table>& tables, const ReadOptio
 std::vector<Draft> list_file(const std::string& path, const ReadOptions& options,
                              std::vector<std::string>& notices);
 // Of a table that is no file.
-Catalog list_table(const Table& table, const ReadOptions& options);
+Catalog list_table(const std::vector<Table>& tables, const ReadOptions& options);
 Piece failed_piece(const std::string& path, const InputError& error);
 
 // Joins files such as NAME_A and NAME_B, or NAME_g and NAME_r; or all of them, for read.lens.
