@@ -6,6 +6,8 @@
 
 namespace lenslag::testing {
 
+std::filesystem::path source_path(const std::string& relative);
+
 // A path under LENSLAG_SHARED, by default ../shared from the project's root.
 std::string shared_path(const std::string& relative);
 

@@ -5,6 +5,7 @@
 
 #include "kernels/support/random.h"
 #include "tests/io/read/any_input.h"
+#include "tests/support/shared_data.h"
 
 namespace lenslag {
 namespace {
@@ -270,7 +271,7 @@ TEST(ReadLens, LineEndsMayFallOnAnyBufferBoundary) {
 
 TEST(ReadLens, DamagedFilesAreReadOrRefused) {
   const testing::InputFolder folder;
-  const auto seeds = std::filesystem::path(__FILE__).parent_path() / "../../fuzz/text_seeds";
+  const auto seeds = testing::source_path("tests/fuzz/text_seeds");
   int count = 0;
   for (const auto& seed : std::filesystem::directory_iterator(seeds)) {
     std::ostringstream clean;
