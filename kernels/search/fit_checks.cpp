@@ -58,7 +58,6 @@ class FitChecker {
  public:
   explicit FitChecker(const LensSearch& search)
       : search_(search),
-
         group_(*search.posterior),
         delays_(group_.model().delays(search.best)) {}
 
@@ -209,24 +208,25 @@ class FitChecker {
     lag.fill(kMicrolensingLagDays);
     std::vector<LaneValues> decays(source);
     system.source->transitions({&lag, 1}, decays);
-    std::vector<std::array<double, 2>> changes(delays_.size());  // of the source, and of the rest
+    std::vector<double> of_source(delays_.size());  // by image: the variance of a change
+    std::vector<double> of_own(delays_.size());
     for (std::size_t c = 0; c < group_.lens().curves.size(); ++c) {
       const Curve& curve = group_.lens().curves[c];
       const LaneValues* loading = &system.loadings[c * size];
       for (std::size_t k = 0; k < source * source; ++k) {
-        changes[curve.image][0] += loading[k / source][0] * (1 - decays[k / source][0]) *
+        of_source[curve.image] += loading[k / source][0] * (1 - decays[k / source][0]) *
                                    system.source->stationary_covariance()[k][0] *
                                    loading[k % source][0];
       }
       for (std::size_t k = 0; k < system.decay_rates.size(); ++k) {
-        changes[curve.image]
-               [system.band_loadings[curve.band * size + source + k][0] == 0 ? 1 : 0] -=
+        const bool is_source = system.band_loadings[curve.band * size + source + k][0] != 0;
+        (is_source ? of_source : of_own)[curve.image] -=
             std::pow(loading[source + k][0], 2) * system.decay_variances[k][0] *
             std::expm1(-system.decay_rates[k][0] * kMicrolensingLagDays);
       }
     }
-    for (int image = 0; image < std::ssize(changes); ++image) {
-      const double widening = changes[image][1] / changes[image][0] / kStrongMicrolensingShare;
+    for (int image = 0; image < std::ssize(of_own); ++image) {
+      const double widening = of_own[image] / of_source[image] / kStrongMicrolensingShare;
       if (widening > 1)
         fail("strong_microlensing", image, std::min(widening, kMostMicrolensingWidening),
              "Variations that are not the source's rival it over weeks in image ");
@@ -240,7 +240,6 @@ class FitChecker {
   }
 
   const LensSearch& search_;
-
   const GroupPosterior& group_;
   std::vector<double> delays_;
   FitChecks checks_;
