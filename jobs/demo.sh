@@ -19,11 +19,12 @@ launcher=(mpirun -n 2 --oversubscribe)
 ((EUID != 0)) || launcher+=(--allow-run-as-root)
 
 mkdir -p "$folder"
-"$LENSLAG" simulate -o "$folder/survey" --lenses 8 --force
+# Seeing, changes of telescope, noise shared in a frame, and some delays that cannot be measured.
+"$LENSLAG" simulate -o "$folder/survey" --preset realistic --lenses 8 --force
 "${launcher[@]}" "$LENSLAG" run "$folder/survey" -o "$folder/delays.h5" --force </dev/null
 "$LENSLAG" summary "$folder/delays.h5" --format csv >"$folder/delays.csv"
 
-# Fails unless most delays are measured, and each within five standard deviations or half a day.
+# Fails unless most delays are measured, and each within five standard deviations.
 awk -F, '
   FNR == 1 { for (i = 1; i <= NF; i++) column[$i] = i; next }
   { pair = $column["lens"] " " $column["image1"] "-" $column["image2"] }
@@ -33,7 +34,7 @@ awk -F, '
     delay = $column["delay"]; sd = $column["sd"]; error = delay - truth[pair]
     printf "%-16s %8.2f %9.2f %6.2f  %s\n", pair, truth[pair], delay, sd, $column["status"]
     if ($column["status"] != "accepted") next
-    if (error ^ 2 <= (5 * sd) ^ 2 || error ^ 2 <= 0.25) recovered++; else wrong++
+    if (error ^ 2 <= (5 * sd) ^ 2) recovered++; else wrong++
   }
   END {
     printf "%d of %d delays recovered, %d wrong (days; positive if the first image leads)\n",

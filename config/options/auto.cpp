@@ -20,6 +20,8 @@ void declare_options(OptionTable& table, AutoOptions& options) {
             "share of the posterior, furthest from its median, that the mean and sd leave out");
   table.add("auto.draws", options.draws, {16, 1e6}, "posterior draws to store for a lens");
   table.add("auto.effort", options.effort, {0.01, 1000}, "factor on the length of the chains");
+  table.add("auto.night_hours", options.night_hours, {0, 24},
+            "a band's visits within so many hours are fitted as their mean; 0 keeps them apart");
 }
 
 ModelOptions auto_model_defaults() {

@@ -12,6 +12,7 @@ struct AutoOptions {
   double trimmed = 0.002;
   int draws = 512;
   double effort = 1;
+  double night_hours = 6;
 };
 
 void declare_options(OptionTable& table, AutoOptions& options);

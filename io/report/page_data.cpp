@@ -182,12 +182,14 @@ Json model_json(const ModelResult& model) {
   return json;
 }
 
-// A sampler's curve is a histogram of its draws, which says nothing of the rest of the range.
+// A sampler's curve is a histogram of its draws, which says nothing of the rest of the range. The
+// blind search has chains too, but joins their peak to its scan.
 bool was_scanned(const MethodResult& result, const PairResult& pair) {
   const auto sampled = [&](const ModelResult& model) {
     const auto holds = [&](int image) { return std::ranges::count(model.images, image) > 0; };
     const Record& arrays = model.arrays;
     return holds(pair.pair.first) && holds(pair.pair.second) && arrays.has("chains/draws") &&
+           !arrays.has("auto/best_point") &&
            (arrays.array("chains/draws").shape.at(0) > 1 || arrays.has("models/table"));
   };
   return pair.grid.size() > 1 && std::ranges::none_of(result.models, sampled);

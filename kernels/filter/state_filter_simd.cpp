@@ -315,10 +315,10 @@ void filter_state_lanes(const PointTable& table, const MergedOrder& order, const
     filter_pass(pass, shape);
   } else {
     // A DRW with free noise, and in five bands; auto's model of one, two and four images, and
-    // of two in several bands.
+    // of two in six bands.
     filter_with_first_fit<FixedShape<0, 1, 0>, FixedShape<0, 5, 0>, FixedShape<0, 2, 1>,
-                          FixedShape<0, 4, 2>, FixedShape<0, 6, 4>, FixedShape<0, 7, 2>>(pass,
-                                                                                         shape);
+                          FixedShape<0, 4, 2>, FixedShape<0, 6, 4>, FixedShape<0, 13, 2>>(pass,
+                                                                                          shape);
   }
 }
 

@@ -16,6 +16,9 @@ constexpr double kPoleRatio = 1.6;
 // A response that delays also smooths. With less than this, the bands would show the driver's
 // derivative: white noise common to the images, which fakes a delay of zero.
 constexpr double kLeastSmoothingPerLag = 0.4;
+// Quasars remember for months. A faster source would pass for the noise that images share in a
+// night, and leave the quasar to microlensing.
+constexpr double kShortestTimescaleDays = 10;
 constexpr double kThinDiscExponent = 4.0 / 3;
 // Of a bright quasar at redshift 2, from u to y.
 constexpr double kTypicalLagDays = 3;
@@ -43,6 +46,7 @@ DiscSource::DiscSource(const Lens& magnitudes, const ModelOptions& options) {
   parameters_ = {driver[magnitudes.bands.size() / 2], driver[magnitudes.bands.size()],
                  log_parameter("smoothing", Role::shape, {0.02, 300}, 2)};
   parameters_[kSigma].name = "sigma";
+  parameters_[kTau].bounds.low = std::log(kShortestTimescaleDays);
   // Real lenses show 1 to 15 days; the lower tail reaches an unsmoothed walk.
   parameters_[kSmoothing].unit = "d";
   parameters_[kSmoothing].prior = Prior::normal(std::log(2.0), 1.6);

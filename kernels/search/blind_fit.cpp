@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "kernels/filter/curve_cleaning.h"
+#include "kernels/lens/nights.h"
 #include "kernels/search/joint_result.h"
 #include "kernels/support/statistics.h"
 
@@ -56,7 +57,8 @@ MethodResult fit_blind(const Lens& lens, const BlindOptions& options, const Verd
   ModelOptions converting = options.model;
   converting.shared_noise = false;
   converting.outliers = options.model.outliers && !options.model.heavy_tails;
-  Lens cleaned = clean_curves(lens, converting).magnitudes;
+  // What a night's visits have in common then counts as the noise of one frame.
+  Lens cleaned = combine_nights(clean_curves(lens, converting).magnitudes, options.night_days);
   ModelOptions weighing = options.model;
   weighing.outliers = options.model.outliers && options.model.heavy_tails;
   const std::vector<ImageFit> fits = fit_each_image(cleaned, weighing);

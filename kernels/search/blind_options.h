@@ -15,6 +15,7 @@ struct BlindOptions {
   double trimmed = 0;             // see DelayDensity::estimate
   std::size_t draws = 0;          // to keep
   double effort = 1;              // a factor on the length of the chains
+  double night_days = 0;          // see combine_nights
 };
 
 // The delays searched for a pair. `low` is above `high` if the curves overlap at none of them.

@@ -26,15 +26,17 @@ constexpr int kMostGridHalvings = 14;
 // Frames that cost more than this many passes a point are taken as independent, and their gain at
 // the peak is added: away from zero delay it hardly depends on the parameters.
 constexpr double kMostPassesForFrames = 1.2;
-// But from this gain a point, that of a correlation of 0.65, they are worth more.
+// But a mode near zero has had its parameters fitted with the frames. So a rival this close to it
+// is fitted again with them, from the gain a point of a correlation of 0.65.
+constexpr double kCloseRivalLogMass = 10;
 constexpr double kStrongFrameGain = 0.14;
 constexpr double kMostPassesForStrongFrames = 12;
 // The gap between the campaigns at which the source no longer ties them, in days.
 constexpr double kUnrelatedGapDays = 1000;
-// Within these, a log Bayes factor is worth a second fit of the unrelated curves; and below the
-// last, one with their frames, which is dear.
+// Within these, a log Bayes factor is worth a second fit of the unrelated curves; and if it could
+// fall below the last, one with their frames, which is dear.
 constexpr Interval kDoubtedLogEvidence{0, 40};
-constexpr double kSureLogEvidence = 20;
+constexpr double kSureLogEvidence = 5;
 
 class BasinFitter {
  public:
@@ -49,12 +51,13 @@ class BasinFitter {
   }
 
   // `rough` is the basin's part of the scan, and `start` is its best point.
-  SplitMode fit(const DelayDensity& rough, std::vector<double> start, DelayDensity& refined) {
+  SplitMode fit(const DelayDensity& rough, std::vector<double> start, DelayDensity& refined,
+                bool exactly = false) {
     const Interval range{rough.grid.front(), rough.grid.back()};
     const auto peak = std::ranges::lower_bound(rough.grid, rough.peak());
     const double reach = std::max(*peak - peak[peak == rough.grid.begin() ? 0 : -1],
                                   peak[peak + 1 == rough.grid.end() ? 0 : 1] - *peak);
-    const IgnoredFrames frames(posterior_, frames_are_dear(start));
+    const IgnoredFrames frames(posterior_, !exactly && frames_are_dear(start));
     SplitMode mode{range, *peak, std::move(start), 0};
     zoom(mode, reach);
     for (int attempt = 0;; ++attempt) {
@@ -102,20 +105,32 @@ class BasinFitter {
   // Strongly correlated frames move the best parameters, and a mode near zero has had that gain.
   Ascent refit_with_frames(const Ascent& unrelated) { return with_volume(climb(unrelated.point)); }
 
+  // That is of second order in the frames' own gain. The factor bounds it on real lenses and mocks.
+  double most_refit_gain(const Ascent& unrelated) const {
+    return 3 * std::pow(frame_gain(posterior_, unrelated.point), 2) /
+           static_cast<double>(posterior_.lens().point_count());
+  }
+
+  bool lost_by_ignored_frames(const SplitMode& rival, const SplitMode& best) const {
+    const auto points = static_cast<double>(posterior_.lens().point_count());
+    return posterior_.aligns_frames(best.point, split_) && frames_are_dear(rival.point) &&
+           rival.log_mass > best.log_mass - kCloseRivalLogMass &&
+           frame_passes(rival.point) < kMostPassesForStrongFrames &&
+           frame_gain(posterior_, rival.point) > kStrongFrameGain * points;
+  }
+
  private:
   Ascent with_volume(Ascent ascent) {
     ascent.height += log_volume(ascent.point);
     return ascent;
   }
 
+  double frame_passes(std::span<const double> point) const {
+    return posterior_.model().point_cost(point) / posterior_.model().pass_cost();
+  }
+
   bool frames_are_dear(std::span<const double> point) const {
-    const TermModel& model = posterior_.model();
-    if (posterior_.aligns_frames(point, split_)) return false;
-    const double passes = model.point_cost(point) / model.pass_cost();
-    if (passes < kMostPassesForFrames) return false;
-    const auto points = static_cast<double>(posterior_.lens().point_count());
-    return passes > kMostPassesForStrongFrames ||
-           frame_gain(posterior_, point) < kStrongFrameGain * points;
+    return !posterior_.aligns_frames(point, split_) && frame_passes(point) > kMostPassesForFrames;
   }
 
   Ascent climb(std::span<const double> start) {
@@ -254,6 +269,11 @@ double fit_basins(BasinFitter& fitter, const SplitScan& scan, std::vector<RoughB
     masses.push_back(modes.back().log_mass);
     gains.push_back(masses.back() - basin.rough_mass);
   }
+  const SplitMode best = std::ranges::max(modes, {}, &SplitMode::log_mass);
+  for (std::size_t i = 0; i < modes.size(); ++i) {
+    if (!fitter.lost_by_ignored_frames(modes[i], best)) continue;
+    modes[i] = fitter.fit(basins[i].rough, scan.points[basins[i].peak], basins[i].refined, true);
+  }
   if (gains.size() > 1)
     gains.erase(gains.begin() + (std::ranges::max_element(masses) - masses.begin()));
   std::ranges::stable_sort(modes, std::greater(), &SplitMode::log_mass);
@@ -325,8 +345,8 @@ SplitPosterior search_split(GroupPosterior& posterior, const SearchStart& start,
     };
     // Under strong microlensing, unrelated curves may have a better fit than the one nearest ours.
     if (start.rough != base && doubted()) keep_better(fitter.fit_unrelated(start.rough));
-    if (posterior.model().has_frame_noise() && posterior.aligns_frames(best, split) &&
-        log_evidence - unrelated.height < kSureLogEvidence && doubted()) {
+    if (posterior.model().has_frame_noise() && posterior.aligns_frames(best, split) && doubted() &&
+        log_evidence - unrelated.height - fitter.most_refit_gain(unrelated) < kSureLogEvidence) {
       keep_better(fitter.refit_with_frames(unrelated));
     }
     result.log_bayes_factor = log_evidence - unrelated.height;

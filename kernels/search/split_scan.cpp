@@ -26,6 +26,9 @@ constexpr double kFineDepth = 9;
 constexpr std::size_t kMostFinePlaces = 16;
 constexpr std::size_t kFinePeaks = 5;
 
+// Of slow microlensing, the part that the lanes allow to differ between the bands.
+constexpr double kColourShare = 0.3;
+
 // `slow` is the least amplitude of slow microlensing, and `slow_kept` the share kept of what the
 // base has. `fast_share` is the part of the day-to-day variance that is fast microlensing.
 struct Microlensing {
@@ -53,7 +56,8 @@ class Scanner {
         fine_(start.fine),
         split_(split),
         sigma_(posterior.delay_count()),
-        timescale_(posterior.model().find(kFastMicrolensingTimescale)) {
+        timescale_(posterior.model().find(kFastMicrolensingTimescale)),
+        slope_(posterior.model().find(kMicrolensingSlope)) {
     const std::vector<std::string>& images = posterior.lens().images;
     // The side with more images fixes the source, and keeps its own microlensing.
     every_image_ = 2 * split.count() == images.size();
@@ -62,6 +66,7 @@ class Scanner {
       const TermModel& model = posterior.model();
       if (const auto k = model.find(kSlowMicrolensing, images[image])) slow_.push_back(*k);
       if (const auto k = model.find(kFastMicrolensing, images[image])) fast_.push_back(*k);
+      if (const auto k = model.find(kColourSlopeDrift, images[image])) colour_.push_back(*k);
     }
   }
 
@@ -106,6 +111,10 @@ class Scanner {
     for (const std::size_t k : slow_) {
       point[k] = std::max(std::log(lane.slow), point[k] + std::log(lane.slow_kept));
     }
+    // One image alone says little of how its microlensing differs between the bands.
+    for (const std::size_t k : colour_)
+      point[k] = std::max(point[k], std::log(kColourShare * lane.slow));
+    if (slope_) point[*slope_] = kMicrolensingSlope.median;
     if (!timescale_) return;
     if (lane.hides_step && every_image_) point[*timescale_] = std::log(step / 2);
     // A DRW's variance is sigma^2 tau / 2.
@@ -194,9 +203,11 @@ class Scanner {
   Split split_;
   std::size_t sigma_;  // every source's first coordinate is its amplitude
   std::optional<std::size_t> timescale_;
+  std::optional<std::size_t> slope_;
   bool every_image_ = false;
   std::vector<std::size_t> slow_;
   std::vector<std::size_t> fast_;
+  std::vector<std::size_t> colour_;
   std::map<double, Sample> samples_;
 };
 

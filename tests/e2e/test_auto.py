@@ -65,6 +65,39 @@ def test_unrelated_curves_are_not_accepted_even_if_they_share_their_noise(lensla
     assert all("weak_evidence" in row["flags"] for row in rows)
 
 
+def write_six_bands(path, rng, delay, drift=0.0, nightly=0.0, chromatic=0.0):
+    """Five years of a bright double, with three visits in one band a night."""
+    nights = seasons(rng, 5, 180)
+    night = np.repeat(np.arange(nights.size), 3)
+    time = nights[night] + np.tile([0, 0.02, 0.04], nights.size)
+    band = rng.integers(6, size=nights.size)[night]
+    blue = (np.array([367, 483, 622, 755, 869, 971])[band] / 622) ** -0.5
+    shifted = np.stack([time, time - delay])
+    phases = rng.uniform(0, 6, (6, 2))[band].T
+    mags = 19 + blue * (random_walk(rng, shifted) - 19) + rng.normal(0, 0.005, shifted.shape)
+    mags += drift * (np.sin(shifted / 300 + phases[0]) + np.sin(shifted / 500 + phases[1]))
+    mags += nightly * rng.normal(size=nights.size)[night]
+    mags[1] += chromatic * blue**2 * np.sin(time / 400)
+    rows = [
+        f"{image},{'ugrizy'[b]},{t},{m},0.005\n"
+        for image, values in zip("AB", mags, strict=True)
+        for b, t, m in zip(band, time, values, strict=True)
+    ]
+    path.write_text("image,band,mjd,mag,magerr\n" + "".join(rows))
+
+
+@pytest.mark.parametrize(
+    "effect", [{"drift": 0.03}, {"nightly": 0.02}, {"chromatic": 0.8}], ids=str
+)
+def test_what_bands_and_nights_add_makes_no_false_delay(lenslag, effect):
+    rng = np.random.default_rng(1)
+    for index in range(3):
+        write_six_bands(lenslag.folder / f"lens{index}.csv", rng, 78, **effect)
+    lenslag("run", "lens0.csv", "lens1.csv", "lens2.csv", "-o", "r.h5")
+    for row in lenslag.summary("r.h5"):
+        assert_recovered(row, 78)
+
+
 def test_a_caustic_crossing_does_not_drive_the_fit_away(lenslag):
     rng = np.random.default_rng(1)
     time = seasons(rng, 5, 240)
@@ -169,8 +202,11 @@ def test_real_lenses_match_their_published_delays_or_are_set_aside(lenslag, shar
     with open(shared / "reference/published_delays.csv") as file:
         for paper in csv.DictReader(file):
             row = found.get((paper["lens"], paper["image1"], paper["image2"]))
-            if paper["lens"] in ("HS2209", "J1001", "J1206"):
+            if paper["lens"] in ("J1001", "J1206"):
                 assert row["status"] == "accepted"
-            if row and row["status"] == "accepted":
+            # HS2209 varies so slowly that its published sd is a quarter of its delay.
+            if paper["lens"] == "HS2209":
+                assert row["flags"] == "wide" and float(row["sd"]) < 2 * float(paper["sd"])
+            if row and (row["status"] == "accepted" or paper["lens"] == "HS2209"):
                 combined = math.hypot(float(row["sd"]), float(paper["sd"]))
                 assert abs(float(row["delay"]) - float(paper["delay"])) < 2.5 * combined

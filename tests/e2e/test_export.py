@@ -13,7 +13,9 @@ from conftest import Program
 def quad(tmp_path_factory):
     lenslag = Program(tmp_path_factory.mktemp("quad"))
     lenslag("simulate", "-o", "mocks", "--lenses", 1, "--set", "simulate.images=4")
-    lenslag("run", "mocks", "-o", "quad.h5", "--method", "auto,profile", "--delay-range", "-90:90")
+    # Longer chains would be thinned, and the stored draws would not be all that the summary saw.
+    options = ["--delay-range", "-90:90", "--set", "auto.effort=0.01"]
+    lenslag("run", "mocks", "-o", "quad.h5", "--method", "auto,profile", *options)
     return lenslag
 
 

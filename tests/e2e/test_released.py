@@ -80,8 +80,16 @@ def test_simulate_draws_the_same_survey(lenslag, tmp_path):
 
 
 def test_every_method_gives_the_same_delay(lenslag):
+    """That of `auto` is compared under the model that was its default."""
     lenslag(*usage.FIT.split(), "-o", "new.h5")
-    for new, old in zip(lenslag.summary("new.h5"), recorded_table("delays"), strict=True):
+    model = dict.fromkeys(["fast_source", "smooth_source", "shared_noise"], "true")
+    added = ["source_smoothing", "image_amplitudes", "covariates", "frame_noise", "heavy_tails"]
+    settings = [f"--set=model.{k}={v}" for k, v in (model | dict.fromkeys(added, "false")).items()]
+    lenslag(*usage.FIT.replace(usage.METHODS, "auto").split(), *settings, "-o", "auto.h5")
+    default, *others = lenslag.summary("new.h5")
+    recorded = recorded_table("delays")
+    assert abs(float(default["delay"]) - float(recorded[0]["delay"])) < float(recorded[0]["sd"])
+    for new, old in zip(lenslag.summary("auto.h5") + others, recorded, strict=True):
         assert new["method"] == old["method"]
         # Draws and mocks differ between instruction sets, and these runs have few of them.
         assert abs(float(new["delay"]) - float(old["delay"])) < 0.5 * float(old["sd"]), new

@@ -26,7 +26,7 @@ SHIFT = DELAY | MOCKS | {"starts"}
 CHAINS = {"traces", "autocorrelation"}
 COMPARED = {"methods", "densities"}
 ADDED_BY = {
-    "auto": DELAY | {"pairs"},
+    "auto": DELAY | CHAINS | {"pairs"},
     "profile": DELAY,
     "gibbs": SAMPLED | CHAINS,
     "collapsed": SAMPLED | CHAINS,

@@ -23,8 +23,8 @@ def journals(folder):
     return sorted(folder.glob("r.h5.journal/*.journal"))
 
 
-def start(lenslag, ranks=None):
-    """Starts a run, and returns when it has journalled a lens or two."""
+def start(lenslag, ranks=None, size=100_000):
+    """Starts a run, and returns when it has journalled this much: a lens or two."""
     process = subprocess.Popen(
         lenslag.command(*RUN, "-o", "r.h5", ranks=ranks),
         cwd=lenslag.folder,
@@ -32,7 +32,7 @@ def start(lenslag, ranks=None):
         stderr=subprocess.PIPE,
         text=True,
     )
-    while sum(path.stat().st_size for path in journals(lenslag.folder)) < 100_000:
+    while sum(path.stat().st_size for path in journals(lenslag.folder)) < size:
         assert process.poll() is None, process.communicate()[1]
         time.sleep(0.001)
     return process
@@ -89,7 +89,8 @@ def test_a_killed_run_resumes_on_other_ranks(lenslag, whole, victims):
 
 
 def test_damage_to_a_journal_is_named_and_costs_only_its_records(lenslag, tmp_path, whole):
-    process = start(lenslag)
+    # The damaged first record must not also be the torn last one.
+    process = start(lenslag, size=250_000)
     process.terminate()
     process.communicate()
     finished = len(lenslag.summary("r.h5"))

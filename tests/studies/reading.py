@@ -53,7 +53,8 @@ def write_survey(folder: Path, lenses: int, by_time: bool) -> list[Path]:
     script = (
         "import numpy, pandas; from astropy.table import Table;"
         "rows = pandas.read_csv('survey.csv');"
-        "rows['mag'] = (rows.mag + numpy.random.default_rng(1).normal(0, 0.01, len(rows))).round(6);"
+        "noise = numpy.random.default_rng(1).normal(0, 0.01, len(rows));"
+        "rows['mag'] = (rows.mag + noise).round(6);"
         "rows.to_csv('survey.csv', index=False); rows.to_parquet('survey.parquet');"
         "Table.from_pandas(rows).write('survey.fits', overwrite=True)"
     )

@@ -55,7 +55,8 @@ MethodResult fit_lens(const Problem& problem) {
   return fit_blind(
       problem.lens,
       {lensed_model(problem), options.prior, problem.settings.get<DelayOptions>().range,
-       options.trimmed, static_cast<std::size_t>(options.draws), options.effort},
+       options.trimmed, static_cast<std::size_t>(options.draws), options.effort,
+       options.night_hours / 24},
       problem.settings.get<VerdictOptions>(), problem.random.child("joint"));
 }
 

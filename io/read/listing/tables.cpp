@@ -177,8 +177,10 @@ TableKind kind_of(const Table& table, const ReadOptions& options) {
   const bool delays = std::ranges::any_of(table.header, [](const std::string& title) {
     return is_one_of(plain_name(title), {"dt", "delay", "truedelay", "timedelay", "deltat"});
   });
-  if (delays && !mapped_time && !has(Role::value) && !has(Role::error) && !has(Role::file))
-    return TableKind::truth;
+  // A table of pairs may well list their magnitudes, years and sigma.
+  const bool pairs = std::ranges::count(table.header, "image2", plain_name) > 0;
+  const bool points = has(Role::value) || has(Role::error);
+  if (delays && !mapped_time && (pairs || !points) && !has(Role::file)) return TableKind::truth;
   if (mapped_time || (has(Role::time) && (has(Role::error) || !has(Role::file)))) {
     return TableKind::light_curves;
   }

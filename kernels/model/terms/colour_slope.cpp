@@ -4,10 +4,12 @@
 #include "kernels/model/wavelengths.h"
 
 namespace lenslag {
+
+const Quantity kColourSlopeDrift{
+    "colour_drift", "mag", Parameter::Role::microlensing, {1e-4, 3}, 0.02, 0.02, 1.5};
+
 namespace {
 
-constexpr Quantity kColourSlopeDrift{
-    "colour_drift", "mag", Parameter::Role::microlensing, {1e-4, 3}, 0.02, 0.02, 1.5};
 constexpr double kColourSlopeDays = 1000;
 
 class ColourSlopeTerm final : public Term {

@@ -5,12 +5,13 @@
 #include "kernels/model/wavelengths.h"
 
 namespace lenslag {
-namespace {
 
 // From a disc much smaller than the caustics (0) to a thin one that they resolve (about 4/3).
-constexpr Quantity kMicrolensingSlope{
+const Quantity kMicrolensingSlope{
     "microlensing_slope",    "", Parameter::Role::microlensing, {-1.5, 3}, 0.5, 0.5, 0.5,
     Parameter::Scale::linear};
+
+namespace {
 
 class MicrolensingSlopeTerm final : public Term {
  public:

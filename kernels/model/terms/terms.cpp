@@ -41,6 +41,7 @@ std::vector<TermFactory> choose_terms(const Lens& magnitudes, const ModelOptions
       {true, kTrendTerm},
       {options.fast_source, kFastSourceTerm},
       {options.smooth_source, kSmoothSourceTerm},
+      {coloured && disc, kBandDriftTerm},
       {fast, kFastMicrolensingTerm},
       {slow, kSlowMicrolensingTerm},
       {slow && coloured && lensed && !disc, kColourDriftTerm},

@@ -14,12 +14,14 @@ std::vector<TermFactory> choose_terms(const Lens& magnitudes, const ModelOptions
 extern const TermFactory kSourceTerm, kFastSourceTerm, kSmoothSourceTerm, kImageAmplitudeTerm;
 extern const TermFactory kFastMicrolensingTerm, kSlowMicrolensingTerm, kColourDriftTerm;
 extern const TermFactory kMicrolensingRatioTerm, kMicrolensingSlopeTerm, kColourSlopeTerm;
+extern const TermFactory kBandDriftTerm;
 extern const TermFactory kErrorScaleTerm, kExcessNoiseTerm, kFrameNoiseTerm;
 extern const TermFactory kTrendTerm, kTelescopeOffsetTerm, kCovariateTerm, kSharedNoiseTerm;
 
 // The quantities that a blind search sets before it has fitted them.
 extern const Quantity kFastMicrolensing, kFastMicrolensingTimescale, kSlowMicrolensing;
 extern const Quantity kFrameCorrelation, kExcessCorrelation;
+extern const Quantity kMicrolensingSlope, kColourSlopeDrift;
 
 // An integrated random walk's amplitude is its rms departure from a straight line after one year.
 double walk_diffusion(double amplitude);

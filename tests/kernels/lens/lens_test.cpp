@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "kernels/lens/frames.h"
+#include "kernels/lens/nights.h"
 #include "kernels/lens/photometry.h"
 #include "kernels/lens/sampling.h"
 #include "kernels/support/random.h"
@@ -35,6 +37,30 @@ TEST(Sampling, FindsSeasonsAndTheirOverlap) {
   EXPECT_DOUBLE_EQ(overlap.fraction(-25), 0.75);
   EXPECT_DOUBLE_EQ(overlap.fraction(180), 0);
   EXPECT_DOUBLE_EQ(overlap.days(365), 200);
+}
+
+TEST(Nights, VisitsBecomeTheirWeightedMeanAndStillShareAFrame) {
+  Lens lens{"visits", Unit::magnitude, {"A", "B"}, {""}, {"east", "west"}, {}, {"seeing"}};
+  lens.curves = {
+      {0, 0, {1, 1.05, 1.1, 3}, {10, 20, 15, 7}, {1, 1, 2, 1}, {0, 1, 0, 0}, {{1, 9, NAN, 2}}},
+      {1, 0, {1.1, 3}, {4, 5}, {1, 1}, {0, 0}, {{3, 2}}}};
+  const Lens nightly = combine_nights(lens, 0.25);
+  nightly.check();
+  const Curve& first = nightly.curves[0];
+  EXPECT_EQ(first.time, (std::vector<double>{1.05, 1.05, 3}));
+  EXPECT_EQ(first.telescope, (std::vector<int>{0, 1, 0}));
+  EXPECT_EQ(first.value, (std::vector<double>{11, 20, 7}));
+  EXPECT_DOUBLE_EQ(first.error[0], 2 / std::sqrt(5.0));
+  EXPECT_EQ(first.covariates[0], (std::vector<double>{1, 9, 2}));
+  EXPECT_EQ(frame_numbers(nightly), (std::vector<int>{0, 1, 2, 0, 2}));
+  EXPECT_EQ(combine_nights(lens, 0).point_count(), 6);
+}
+
+TEST(Nights, UnbrokenMonitoringAndImagesExposedInTurnStayAsTheyAre) {
+  Lens lens = steady_fluxes(10, 1);
+  for (double& time : lens.curves[1].time) time += 0.01;
+  EXPECT_EQ(combine_nights(lens, 0.25), lens);
+  EXPECT_EQ(combine_nights(lens, 1), lens);
 }
 
 TEST(Photometry, FaintFluxesAreKeptAndUnbiasedWhenLinearised) {
