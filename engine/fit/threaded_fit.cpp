@@ -75,6 +75,7 @@ void read_and_fit(const PendingLens& pending, TaskPool& pool, SharedProgress& pr
     lens.lens = std::move(loaded.lens);
     lens.checksum = loaded.checksum;
     lens.notices = std::move(loaded.notices);
+    if (!loaded.columns.empty()) lens.notices.push_back(describe_columns(loaded.columns));
   });
   lens.lens.name = pending.entry.name;
   if (!unreadable.empty()) return fail_lens(lens, unreadable);

@@ -22,6 +22,11 @@ class Notice(UserWarning):
     """Something that was dropped, assumed or ignored."""
 
 
+def worth_a_warning(notices: Iterable[str]) -> list[str]:
+    """Each column's role is only for the record."""
+    return [notice for notice in notices if not notice.startswith("columns: ")]
+
+
 def notify(messages: Iterable[str]) -> None:
     messages = iter(messages)
     shown = list(itertools.islice(messages, MOST_WARNINGS))

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from . import _core
-from ._inputs import Data, find_lenses, find_one_lens, notify
+from ._inputs import Data, find_lenses, find_one_lens, notify, worth_a_warning
 from ._options import as_options
 from ._result import Result
 from ._survey import Survey
@@ -45,7 +45,7 @@ def measure(
     # The rounding of curves and draws is for the size of a survey.
     settings = {"run.detail": "full"} | as_options({"method": method, **options})
     (lens,) = fit(find_one_lens(data, name, settings), settings, threads, progress)
-    notify(lens.notices)
+    notify(worth_a_warning(lens.notices))
     if all(lens.errors):
         raise ValueError(lens.errors[0])
     notify(
@@ -70,7 +70,7 @@ def measure_survey(
     settings = as_options({"method": method, **options})
     lenses = fit(find_lenses(data, settings), settings, threads, progress)
     notify(f"{lens.name} failed: {cause}" for lens in lenses for cause in {*lens.errors} - {""})
-    notify(f"{lens.name}: {notice}" for lens in lenses for notice in lens.notices)
+    notify(f"{lens.name}: {notice}" for lens in lenses for notice in worth_a_warning(lens.notices))
     return Survey._of_run(lenses, settings)
 
 

@@ -140,11 +140,20 @@ class Result:
         density /= np.sum(np.diff(grid) * (density[1:] + density[:-1]) / 2)
         return sign * grid[::sign], density[::sign]
 
-    def plot(self, path: Any = None) -> Figure:
-        """The shifted curves, their residuals and each delay's distribution; saved to `path`."""
-        from ._plot import draw
+    def plot(
+        self, path: Any = None, *, kind: str = "fit", published: Sequence[tuple[float, float]] = ()
+    ) -> Figure:
+        """A figure, also saved to `path`.
 
-        figure = draw(self)
+        Args:
+            kind: `fit` has the shifted curves, their residuals and each delay's distribution. The
+                papers' figures are `methods`, `mocks`, `mock_errors`, `autocorrelation`, `orders`
+                and `priors`.
+            published: Delays with their errors, for `methods` to mark.
+        """
+        from . import _paper_plots, _plot
+
+        figure = _plot.draw(self) if kind == "fit" else _paper_plots.draw(self, kind, published)
         if path is not None:
             figure.savefig(path, dpi=200)
         return figure

@@ -89,7 +89,9 @@ def test_notices_are_warnings_at_the_callers_line(double):
     assert caught[0].filename == __file__
     with pytest.warns(lenslag.Notice) as caught:
         result = lenslag.measure(double.assign(mag=double["mag"].mask(double.index == 3)), **QUICK)
-    assert [str(warning.message) for warning in caught] == result.notices
+    *warned, columns = result.notices
+    assert [str(warning.message) for warning in caught] == warned
+    assert "time (time)" in columns
 
 
 def test_one_bad_lens_never_stops_a_survey(three_lenses):

@@ -53,6 +53,43 @@ def test_a_result_is_readable_and_escapes_its_names(double, tmp_path):
         result.to_arviz()
 
 
+def test_the_methods_figure_shows_each_delay_and_the_published_one(double):
+    result = lenslag.measure(double, "profile,collapsed", delay_range=(0, 40), step=0.1)
+    bars, densities = result.plot(kind="methods", published=[(21.5, 0.5)]).axes
+    drawn = [bar.lines[0].get_xdata()[0] for bar in bars.containers]
+    assert drawn == pytest.approx(list(result.delays["delay"]))
+    assert [line.get_label() for line in densities.lines[:2]] == ["profile", "collapsed"]
+    assert densities.lines[2].get_xdata()[0] == 21.5
+    with pytest.raises(ValueError, match="give mocks=N"):
+        result.plot(kind="mocks")
+    with pytest.raises(ValueError, match="no figure 'corner'"):
+        result.plot(kind="corner")
+
+
+def test_the_samplers_figures(double):
+    options = {"delay_range": (0, 40), "step": 0.5}
+    result = lenslag.measure(double, "collapsed", sampler_prior_sensitivity=True, **options)
+    drawn = result.plot(kind="autocorrelation").axes[0].lines[0].get_ydata()
+    chains = result.draws["delay_B"]
+    neighbours = np.corrcoef(chains[:, 1:].ravel(), chains[:, :-1].ravel())[0, 1]
+    assert drawn[:2] == pytest.approx([1, neighbours], abs=0.03)
+    assert len(result.plot(kind="priors").axes) == 3 * 7
+    nested = lenslag.measure(
+        double, "nested", carma=(1, 0), nested_polynomial_orders=[0, 1], delay_range=(0, 40)
+    )
+    titles = [panel.get_title() for panel in nested.plot(kind="orders").axes]
+    assert [title[:7] for title in titles] == ["order 0", "order 1"]
+
+
+def test_the_mocks_figures(double):
+    result = lenslag.measure(double, "spline", delay_range=(0, 40), mocks=20)
+    panels = result.plot(kind="mocks").axes
+    observed = result.data[result.data["image"] == "B"]["mag"]
+    assert np.ptp(panels[4].lines[1].get_ydata()) == pytest.approx(np.ptp(observed), abs=1e-3)
+    (histogram,) = result.plot(kind="mock_errors").axes
+    assert sum(bar.get_height() for bar in histogram.patches) == 20
+
+
 def test_arviz_finds_the_programs_diagnostics(double):
     result = lenslag.measure(double, "collapsed", delay_range=(0, 40), step=0.5)
     summary = arviz.summary(result.to_arviz(), var_names=["delay_B"], round_to="none").iloc[0]

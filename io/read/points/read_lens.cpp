@@ -45,7 +45,9 @@ LoadedLens read_lens(const CatalogEntry& entry, const ReadOptions& options) {
 std::string describe_columns(const std::vector<ColumnUse>& columns) {
   std::vector<std::string> uses;
   uses.reserve(columns.size());
-  for (const ColumnUse& use : columns) uses.push_back(fmt::format("{} ({})", use.column, use.role));
+  for (const ColumnUse& use : columns) {
+    uses.push_back(fmt::format("{} ({})", use.column.empty() ? "unnamed" : use.column, use.role));
+  }
   return fmt::format("{}{}", kColumnsNotice, fmt::join(uses, ", "));
 }
 
