@@ -40,7 +40,7 @@ std::vector<std::size_t> lenses_with_pages(const ResultsFile& results, const Inv
   std::vector<std::size_t> wanted;
   std::ranges::set_intersection(listed, selected_lenses(results, invocation, "--pages"),
                                 std::back_inserter(wanted));
-  const std::vector<std::size_t> pages = best_measured(results, wanted, most_pages(invocation));
+  std::vector<std::size_t> pages = best_measured(results, wanted, most_pages(invocation));
   if (pages.size() < wanted.size()) {
     fmt::print(stderr, "the {} best measured of {} lenses get pages; --pages chooses others\n",
                pages.size(), wanted.size());

@@ -18,7 +18,7 @@ std::map<std::string, std::vector<Column>> as_only_table(std::vector<Column> col
 MemoryTable::MemoryTable(std::vector<Column> columns, const std::string& name)
     : MemoryTable(as_only_table(std::move(columns)), name) {}
 
-MemoryTable::MemoryTable(std::map<std::string, std::vector<Column>> tables,
+MemoryTable::MemoryTable(std::map<std::string, std::vector<Column>>&& tables,
                          const std::string& name) {
   try {
     std::vector<reading::Table> described;

@@ -22,7 +22,7 @@ class MemoryTable {
   // InputError if the columns differ in length.
   MemoryTable(std::vector<Column> columns, const std::string& name);
   // Several tables by name, as a frame's nested columns are. They are chosen as a file's are.
-  MemoryTable(std::map<std::string, std::vector<Column>> tables, const std::string& name);
+  MemoryTable(std::map<std::string, std::vector<Column>>&& tables, const std::string& name);
 
   // As list_lenses and read_lens: an entry has the lens's own options, such as its redshift, and a
   // lens that cannot be read still has its entry.

@@ -116,7 +116,7 @@ void profile_grid_point(benchmark::State& state) {
 }
 BENCHMARK(profile_grid_point);
 
-// Every 25th pair of the rung that is the argument.
+// Every 25th pair of the rung that is the argument. whole_runs.py holds the target.
 void auto_tdc1_pair(benchmark::State& state) {
   const std::string rung = testing::shared_path("data/tdc1/rung" + std::to_string(state.range()));
   if (!std::filesystem::exists(rung)) return state.SkipWithError("no shared data");
@@ -126,7 +126,7 @@ void auto_tdc1_pair(benchmark::State& state) {
     problems.push_back({read_lens(catalog.entries[i], {}).lens, {}, RandomStream(1)});
   }
   std::size_t next = 0;
-  measure_in_t(state, problems[0].lens, 40000, [&] {
+  measure_in_t(state, problems[0].lens, 0, [&] {
     solve(find_method("auto"), problems[next++ % problems.size()]);
     return 1.0;
   });

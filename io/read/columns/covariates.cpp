@@ -47,7 +47,7 @@ void find_covariates(const ReadOptions& options, Schema& schema) {
   for (auto [name, titles] : usual_covariates()) {
     if (is_asked("none") && !is_asked(name)) continue;
     // One that the user names comes before the usual order.
-    std::ranges::stable_partition(titles, is_asked);
+    std::stable_partition(titles.begin(), titles.end(), is_asked);
     if (add_covariate(name, titles, schema)) taken.push_back(titles.front());
   }
   for (const std::string& name : asked) {

@@ -136,7 +136,7 @@ VisitJoin join_visits(Table& table, const std::string& listed, const ReadOptions
   const int key = key_column(table.header, by_detector);
   const int other_key = key_column(found->header, by_detector);
   if (key == kNoColumn || other_key == kNoColumn) return {};
-  const VisitJoin join{load_visits(*found, other_key, options), key};
+  VisitJoin join{load_visits(*found, other_key, options), key};
   // The table's own band or seeing comes first.
   for (const std::string& title : join.visits->titles) {
     const bool own = std::ranges::count(table.header, plain_name(title), plain_name) > 0;
