@@ -73,7 +73,11 @@ void judge_posterior(const Lens& lens, Interval range, VerdictOptions options,
   // The source has a memory, so seasons that only just meet can still tie two images together.
   if (evidence.log_bayes_factor >= options.decisive_log_evidence) options.min_overlap = 0;
   judge_pair(lens, range, options, result);
-  if (!(evidence.log_bayes_factor >= options.min_log_evidence)) {
+  // After one season, a delay too long to see is a real rival of any that the curves suggest.
+  const double within = 1 / (1 + evidence.odds_beyond_range * std::exp(-evidence.log_bayes_factor));
+  const bool outweighed =
+      result.status == Status::accepted && within * weight_near(result) < options.min_mode_weight;
+  if (outweighed || !(evidence.log_bayes_factor >= options.min_log_evidence)) {
     demote(result, Status::unconstrained, "weak_evidence");
   }
   if (evidence.noise_ratio > options.max_error_scale) demote(result, Status::ambiguous, "poor_fit");

@@ -31,7 +31,8 @@ struct PosteriorEvidence {
   double log_bayes_factor = 0;  // against unrelated curves
   double noise_ratio = 1;       // of the fitted noise to the stated errors
   std::vector<std::pair<std::string, double>>
-      failed_checks;  // the flag, and the error bar's factor
+      failed_checks;             // the flag, and the error bar's factor
+  double odds_beyond_range = 0;  // by the prior; curves with such a delay look unrelated
 };
 
 // As judge_pair, and then by the evidence.

@@ -28,6 +28,14 @@ double noise_ratio(const FittedCurves& fit, ImagePair pair) {
   return largest;
 }
 
+// A range or another prior is the user's word that the delay lies within.
+double odds_beyond(Interval range, const BlindOptions& options) {
+  if (options.range || options.prior.shape != DelayPrior::Shape::broad) return 0;
+  const auto tail = [&](double end) { return 0.5 / (1 + std::abs(end) / options.prior.scale); };
+  const double beyond = tail(range.low) + tail(range.high);
+  return range.contains(0) && beyond < 1 ? beyond / (1 - beyond) : 0;
+}
+
 PairResult judge_marginal(const Lens& group, const PairMarginal& marginal, const FittedCurves& fit,
                           const FitChecks& checks, const BlindOptions& options,
                           const VerdictOptions& verdict) {
@@ -40,13 +48,15 @@ PairResult judge_marginal(const Lens& group, const PairMarginal& marginal, const
   for (const double value : marginal.density.log_density)
     result.log_density.push_back(value - log_mass);
   result.modes = find_modes(result.grid, result.log_density);
-  PosteriorEvidence evidence{marginal.log_bayes_factor, noise_ratio(fit, marginal.pair), {}};
+  const Interval range = blind_range(group, marginal.pair, options);
+  PosteriorEvidence evidence{
+      marginal.log_bayes_factor, noise_ratio(fit, marginal.pair), {}, odds_beyond(range, options)};
   for (const FailedCheck& failure : checks.failures) {
     if (failure.image == marginal.pair.first || failure.image == marginal.pair.second) {
       evidence.failed_checks.emplace_back(failure.flag, failure.widening);
     }
   }
-  judge_posterior(group, blind_range(group, marginal.pair, options), verdict, evidence, result);
+  judge_posterior(group, range, verdict, evidence, result);
   return result;
 }
 

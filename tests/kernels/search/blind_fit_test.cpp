@@ -138,6 +138,27 @@ TEST(BlindFit, AnImageWithTooFewPointsFailsOnlyItsOwnPairs) {
   EXPECT_EQ(result.models[0].images, (std::vector{0, 2}));
 }
 
+TEST(Verdict, ADelayBeyondAShortCampaignIsARival) {
+  Lens lens{"season", Unit::magnitude, {"A", "B"}, {""}, {""}, {}};
+  for (const int image : {0, 1}) {
+    Curve& curve = lens.curves.emplace_back(Curve{image, 0, {}, {}, {}, {}});
+    for (int day = 0; day < 125; ++day) curve.add(day, 19, 0.01);
+  }
+  const auto status = [&](double log_bayes_factor, double odds_beyond) {
+    PairResult result;
+    result.delay = normal_estimate(40, 3);
+    DelayMode& mode = result.modes.emplace_back();
+    mode.delay = mode.mean = 40;
+    mode.sd = 3;
+    mode.weight = 1;
+    judge_posterior(lens, {-112, 112}, {}, {log_bayes_factor, 1, {}, odds_beyond}, result);
+    return result.status;
+  };
+  EXPECT_EQ(status(3.6, 0), Status::accepted);
+  EXPECT_EQ(status(3.6, 0.45), Status::unconstrained);  // 1.2% of the posterior
+  EXPECT_EQ(status(4, 0.45), Status::accepted);         // 0.8%
+}
+
 TEST(QuasiNewton, ReachesTheMaximumOfNewtonsMethod) {
   ModelPosterior posterior(smooth_lens({0, 20}, 0.02, RandomStream(9)), real_lens_options().model);
   std::vector<double> start = posterior.start();
