@@ -13,9 +13,10 @@
 namespace lenslag {
 namespace {
 
-// A pair with this evidence and so little weight in rivals needs no second search of the range.
-constexpr double kSettledLogEvidence = 15;
-constexpr double kSettledRivalWeight = 1e-5;
+// A pair with this evidence and so little weight in rivals, a tenth of what the summary trims,
+// needs no second search of the range.
+constexpr double kSettledLogEvidence = 9;
+constexpr double kSettledRivalWeight = 2e-4;
 constexpr double kSettledSds = 10;
 // Pairs with less evidence than this join groups last.
 constexpr double kLinkLogEvidence = 2;
