@@ -11,7 +11,7 @@
 namespace lenslag {
 
 struct VerdictOptions {
-  double max_relative_sd = 0.25;  // four sd from zero; on mocks, such error bars still hold
+  double max_relative_sd = 0.17;
   double precise_sd_days = 2.5;
   double max_sd_days = 20;
   double min_mode_weight = 0.99;

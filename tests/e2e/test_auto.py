@@ -195,6 +195,13 @@ def test_the_prior_and_the_thresholds_can_be_replaced(lenslag):
     assert (row["status"], row["flags"]) == ("unconstrained", "wide")
 
 
+def test_a_lens_whose_microlensing_rivals_its_source_is_not_accepted_wrongly(lenslag, shared):
+    lenslag("run", shared / "data/real/curves/HS0818.csv", "-o", "r.h5")
+    (row,) = lenslag.summary("r.h5")
+    apart = abs(float(row["delay"]) - 153.8) / math.hypot(float(row["sd"]), 14.6)
+    assert row["status"] != "accepted" or apart < 3
+
+
 def test_real_lenses_match_their_published_delays_or_are_set_aside(lenslag, shared):
     names = ["HS2209.rdb", "J1001.rdb", "J1206.csv", "DES0408.rdb", "PG1115.rdb"]
     lenslag("run", *(shared / "data/cosmograil" / name for name in names), "-o", "r.h5")
