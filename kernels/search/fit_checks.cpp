@@ -57,9 +57,7 @@ double interpolated_top(const std::vector<double>& values) {
 class FitChecker {
  public:
   explicit FitChecker(const LensSearch& search)
-      : search_(search),
-        group_(*search.posterior),
-        delays_(group_.model().delays(search.best)) {}
+      : search_(search), group_(*search.posterior), delays_(group_.model().delays(search.best)) {}
 
   FitChecks run(const FittedCurves& fit) {
     if (std::ranges::none_of(search_.splits, is_measured)) return {};
@@ -71,7 +69,8 @@ class FitChecker {
 
  private:
   Split smaller_side(Split split) const {
-    return 2 * split.count() <= delays_.size() ? split : split ^ Split((1ULL << delays_.size()) - 1);
+    return 2 * split.count() <= delays_.size() ? split
+                                               : split ^ Split((1ULL << delays_.size()) - 1);
   }
 
   // There is nothing to check, or to widen, where the data hardly place the images.
@@ -215,8 +214,8 @@ class FitChecker {
       const LaneValues* loading = &system.loadings[c * size];
       for (std::size_t k = 0; k < source * source; ++k) {
         of_source[curve.image] += loading[k / source][0] * (1 - decays[k / source][0]) *
-                                   system.source->stationary_covariance()[k][0] *
-                                   loading[k % source][0];
+                                  system.source->stationary_covariance()[k][0] *
+                                  loading[k % source][0];
       }
       for (std::size_t k = 0; k < system.decay_rates.size(); ++k) {
         const bool is_source = system.band_loadings[curve.band * size + source + k][0] != 0;
