@@ -44,7 +44,7 @@ on_both() {
 }
 
 options=(--method profile --delay-range -100:100 --step 0.3)
-./lenslag simulate -o survey --lenses 12 --set simulate.images=2
+./lenslag simulate -o survey --lenses 16 --set simulate.images=2
 for input in survey/mock_0001.csv survey; do
   ./lenslag run $input -o local.h5 --force "${options[@]}"
   before=$(ip netns exec "$NAMESPACE-2" cat /sys/class/net/wire/statistics/tx_bytes)
@@ -60,7 +60,9 @@ done
 for master in 1 2; do
   on_both $master $((3 - master)) survey -o cut$master.h5 "${options[@]}" &
   job=$!
-  until [[ -n $(find "cut$master.h5.journal" -name '*-00001.journal' -size +20k 2>/dev/null) ]]; do
+  # A journal may hold only part of a lens, so its size proves nothing.
+  until [[ -n $(find "cut$master.h5.journal" -name '*-00001.journal' -size +20k 2>/dev/null) &&
+    $(./lenslag summary cut$master.h5 2>/dev/null) == *mock_* ]]; do
     kill -0 $job
     sleep 0.01
   done
