@@ -86,11 +86,12 @@ void check_propriety(const std::vector<RateGroup>& groups, const RatePrior& prio
 
   const Eigen::MatrixXd rows = RateDesign(groups).rows;
   if (!interior.empty()) {
-    require_full_rank(rows(interior, Eigen::all), "the interior groups (0 < successes < trials)");
+    require_full_rank(rows(interior, Eigen::indexing::all),
+                      "the interior groups (0 < successes < trials)");
     return;
   }
-  require_full_rank(rows(tried, Eigen::all), "the groups");
-  if (!has_finite_logistic_fit(rows(tried, Eigen::all), all_successes)) {
+  require_full_rank(rows(tried, Eigen::indexing::all), "the groups");
+  if (!has_finite_logistic_fit(rows(tried, Eigen::indexing::all), all_successes)) {
     refuse_improper(
         "with no interior group (0 < successes < trials), a flat prior on the coefficients needs "
         "groups of all successes and groups of all failures that the covariates do not separate");

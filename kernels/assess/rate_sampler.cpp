@@ -129,7 +129,7 @@ Eigen::MatrixXd draw_hyperparameters(RatePosterior& posterior, int count, Random
     throw std::runtime_error("the sampler accepted only " + std::to_string(accepted.size()) +
                              " draws: the data say too little for so wide a prior");
   }
-  return proposals.points(Eigen::all, accepted);
+  return proposals.points(Eigen::indexing::all, accepted);
 }
 
 }  // namespace lenslag
