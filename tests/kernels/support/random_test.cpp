@@ -1,7 +1,10 @@
 #include "kernels/support/random.h"
 
-#include <Random123/philox.h>
 #include <gtest/gtest.h>
+
+// conda-forge does not have it.
+#if __has_include(<Random123/philox.h>)
+#include <Random123/philox.h>
 
 namespace lenslag {
 namespace {
@@ -24,3 +27,6 @@ TEST(RandomStream, IsThePhiloxOfRandom123) {
 
 }  // namespace
 }  // namespace lenslag
+#else
+TEST(RandomStream, IsThePhiloxOfRandom123) { GTEST_SKIP() << "Random123 is not installed"; }
+#endif
