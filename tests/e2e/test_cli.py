@@ -11,7 +11,8 @@ QUICK = ["--method", "profile", "--delay-range", "-60:60", "--step", "4"]
 
 
 def test_every_command_has_help_with_examples(lenslag):
-    listing = lenslag("--help").stdout.split("Subcommands:")[1].split("Examples:")[0]
+    # Newer versions of CLI11 write this heading in capitals.
+    listing = lenslag("--help").stdout.lower().split("subcommands:")[1].split("examples:")[0]
     commands = [line.split()[0] for line in listing.splitlines() if line[2:3].strip()]
     assert {"run", "summary", "merge", "config"} <= set(commands)
     for command in commands:
