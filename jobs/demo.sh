@@ -15,8 +15,11 @@ if [[ -z ${LENSLAG:-} ]]; then
   LENSLAG=$root/build/lenslag
 fi
 
-launcher=(mpirun -n 2 --oversubscribe)
-((EUID != 0)) || launcher+=(--allow-run-as-root)
+launcher=(mpirun -n 2)
+if [[ $(mpirun --version) != *HYDRA* ]]; then # MPICH needs neither option, and knows neither
+  launcher+=(--oversubscribe)
+  ((EUID != 0)) || launcher+=(--allow-run-as-root)
+fi
 
 mkdir -p "$folder"
 # Seeing, changes of telescope, noise shared in a frame, and some delays that cannot be measured.

@@ -23,7 +23,9 @@ def ask(*words: str) -> str:
 
 
 def command_help() -> dict[str, str]:
-    listing = ask("--help").partition("Subcommands:")[2].partition("\n\n")[0]
+    # Newer versions of CLI11 write this heading in capitals.
+    text = ask("--help").replace("SUBCOMMANDS:", "Subcommands:")
+    listing = text.partition("Subcommands:")[2].partition("\n\n")[0]
     return {name: ask(name, "--help") for name in re.findall(r"^  (\w+)", listing, re.M)}
 
 

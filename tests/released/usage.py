@@ -45,7 +45,7 @@ SIMULATE = "simulate --lenses 3 --seed 5 --set simulate.seasons=1 --set simulate
 
 def flags(output_of):
     """The flags of each command; `output_of` runs the program."""
-    listing = output_of("--help").split("Subcommands:")[1].split("\n\n")[0]
+    listing = output_of("--help").lower().split("subcommands:")[1].split("\n\n")[0]
     commands = re.findall(r"^  (\w+)", listing, re.M)
     return {
         command: re.findall(r"(?:^  |,)(--?[a-z][\w-]*)", output_of(command, "--help"), re.M)

@@ -8,6 +8,7 @@
 
 #ifdef LENSLAG_HAS_MINIZIP
 #include <minizip/unzip.h>
+#include <strings.h>
 #endif
 
 namespace lenslag::reading {
@@ -26,9 +27,22 @@ ZipFile::ZipFile(const std::string& path) : file_(unzOpen64(path.c_str())) {
 
 ZipFile::~ZipFile() { unzClose(file_); }
 
+namespace {
+
+// In any letter case. unzLocateFile's arguments differ between minizip and minizip-ng.
+bool go_to_part(unzFile file, const std::string& part) {
+  for (int status = unzGoToFirstFile(file); status == UNZ_OK; status = unzGoToNextFile(file)) {
+    std::string name(part.size() + 2, '\0');  // so that a longer name differs
+    unzGetCurrentFileInfo64(file, nullptr, name.data(), name.size() - 1, nullptr, 0, nullptr, 0);
+    if (strcasecmp(name.c_str(), part.c_str()) == 0) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
 bool ZipFile::parse(const std::string& part, XmlHandler& handler) {
-  constexpr int kAnyCase = 2;
-  if (unzLocateFile(file_, part.c_str(), kAnyCase) != UNZ_OK) return false;
+  if (!go_to_part(file_, part)) return false;
   unz_file_info64 info{};
   if (unzGetCurrentFileInfo64(file_, &info, nullptr, 0, nullptr, 0, nullptr, 0) != UNZ_OK ||
       (info.flag & 1) != 0 || unzOpenCurrentFile(file_) != UNZ_OK) {
