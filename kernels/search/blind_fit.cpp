@@ -28,17 +28,10 @@ double noise_ratio(const FittedCurves& fit, ImagePair pair) {
   return largest;
 }
 
-// A range or another prior is the user's word that the delay lies within.
-double odds_beyond(Interval range, const BlindOptions& options) {
-  if (options.range || options.prior.shape != DelayPrior::Shape::broad) return 0;
-  const auto tail = [&](double end) { return 0.5 / (1 + std::abs(end) / options.prior.scale); };
-  const double beyond = tail(range.low) + tail(range.high);
-  return range.contains(0) && beyond < 1 ? beyond / (1 - beyond) : 0;
-}
-
-PairResult judge_marginal(const Lens& group, const PairMarginal& marginal, const FittedCurves& fit,
-                          const FitChecks& checks, const BlindOptions& options,
-                          const VerdictOptions& verdict) {
+// The marginal's images count within the group, and those of `pair` in the lens.
+PairResult judge_marginal(const Lens& group, const PairMarginal& marginal, ImagePair pair,
+                          const FittedCurves& fit, const FitChecks& checks,
+                          const BlindOptions& options, const VerdictOptions& verdict) {
   PairResult result;
   result.pair = marginal.pair;
   result.delay = marginal.delay;
@@ -49,14 +42,17 @@ PairResult judge_marginal(const Lens& group, const PairMarginal& marginal, const
     result.log_density.push_back(value - log_mass);
   result.modes = find_modes(result.grid, result.log_density);
   const Interval range = blind_range(group, marginal.pair, options);
+  // A range is the user's word that the delay lies within.
+  const double odds_beyond = options.range ? 0 : options.prior.odds_beyond(pair, range);
   PosteriorEvidence evidence{
-      marginal.log_bayes_factor, noise_ratio(fit, marginal.pair), {}, odds_beyond(range, options)};
+      marginal.log_bayes_factor, noise_ratio(fit, marginal.pair), {}, odds_beyond};
   for (const FailedCheck& failure : checks.failures) {
     if (failure.image == marginal.pair.first || failure.image == marginal.pair.second) {
       evidence.failed_checks.emplace_back(failure.flag, failure.widening);
     }
   }
   judge_posterior(group, range, verdict, evidence, result);
+  result.pair = pair;
   return result;
 }
 
@@ -97,9 +93,8 @@ MethodResult fit_blind(const Lens& lens, const BlindOptions& options, const Verd
 
   for (const PairMarginal& marginal : marginals.pairs) {
     const ImagePair pair{images[marginal.pair.first], images[marginal.pair.second]};
-    PairResult& own = *std::ranges::find(result.pairs, pair, &PairResult::pair);
-    own = judge_marginal(search.posterior->lens(), marginal, fit, checks, options, verdict);
-    own.pair = pair;
+    *std::ranges::find(result.pairs, pair, &PairResult::pair) =
+        judge_marginal(search.posterior->lens(), marginal, pair, fit, checks, options, verdict);
   }
   result.models.push_back(std::move(model));
   return result;

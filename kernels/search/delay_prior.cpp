@@ -6,14 +6,31 @@
 #include "kernels/lens/sampling.h"
 
 namespace lenslag {
+namespace {
+
+double centre_of(const DelayPrior& prior, ImagePair pair) {
+  const auto centre = [&](std::size_t image) {
+    return image > 0 && image <= prior.centres.size() ? prior.centres[image - 1] : 0;
+  };
+  return centre(pair.second) - centre(pair.first);
+}
+
+}  // namespace
 
 double DelayPrior::log_density(ImagePair pair, double delay) const {
-  const auto centre = [&](std::size_t image) {
-    return image > 0 && image <= centres.size() ? centres[image - 1] : 0;
-  };
-  const double distance = std::abs(delay - (centre(pair.second) - centre(pair.first))) / scale;
+  const double distance = std::abs(delay - centre_of(*this, pair)) / scale;
   if (shape == Shape::flat) return 0;
   return shape == Shape::normal ? -distance * distance / 2 : -2 * std::log1p(distance);
+}
+
+double DelayPrior::odds_beyond(ImagePair pair, Interval range) const {
+  if (shape != Shape::broad) return 0;
+  const auto mass_to = [&](double delay) {
+    const double distance = (delay - centre_of(*this, pair)) / scale;
+    return distance / (1 + std::abs(distance)) / 2;
+  };
+  const double within = mass_to(range.high) - mass_to(range.low);
+  return within > 0 ? (1 - within) / within : 0;
 }
 
 Interval useful_delays(const Lens& lens, ImagePair pair) {

@@ -18,6 +18,9 @@ struct DelayPrior {
 
   // Up to a constant.
   double log_density(ImagePair pair, double delay) const;
+  // That the delay lies outside a range rather than in it. Only the broad prior has any: another
+  // is the user's word that the delay can be seen.
+  double odds_beyond(ImagePair pair, Interval range) const;
 };
 
 // The delays at which the shifted campaigns share enough days to tell anything.

@@ -159,6 +159,24 @@ TEST(Verdict, ADelayBeyondAShortCampaignIsARival) {
   EXPECT_EQ(status(4, 0.45), Status::accepted);         // 0.8%
 }
 
+TEST(DelayPrior, OddsBeyondARangeAreThoseOfItsDensity) {
+  const auto mass = [](const DelayPrior& prior, Interval range) {
+    constexpr int kSteps = 20'000;
+    double sum = 0;
+    for (int i = 0; i < kSteps; ++i) {
+      const double delay = std::lerp(range.low, range.high, (i + 0.5) / kSteps);
+      sum += std::exp(prior.log_density({1, 2}, delay));
+    }
+    return sum * range.width() / kSteps / (2 * prior.scale);
+  };
+  for (const double centre : {0.0, 90.0, -300.0}) {
+    const DelayPrior prior{DelayPrior::Shape::broad, 50, {10, 10 + centre}};
+    const double within = mass(prior, {-112, 140});
+    EXPECT_NEAR(prior.odds_beyond({1, 2}, {-112, 140}), (1 - within) / within, 1e-4) << centre;
+  }
+  EXPECT_EQ((DelayPrior{DelayPrior::Shape::flat, 50, {}}.odds_beyond({0, 1}, {-112, 140})), 0);
+}
+
 TEST(QuasiNewton, ReachesTheMaximumOfNewtonsMethod) {
   ModelPosterior posterior(smooth_lens({0, 20}, 0.02, RandomStream(9)), real_lens_options().model);
   std::vector<double> start = posterior.start();
