@@ -49,18 +49,23 @@ Inputs list_input_files(const std::vector<nb::bytes>& given, const OptionValues&
 Inputs list_input_table(const nb::list& given, const std::string& name,
                         const OptionValues& options) {
   std::map<std::string, std::vector<Column>> tables;
+  std::size_t cells = 0;
   for (const auto& [nest, places] : nested_tables(given)) {
     std::vector<Column>& columns = tables[nest];
-    for (const std::size_t place : places) columns.push_back(to_column(given[place]));
+    for (const std::size_t place : places)
+      cells += columns.emplace_back(to_column(given[place])).size();
   }
   Inputs inputs;
-  run_interruptibly([&] {
+  const auto list = [&] {
     const MemoryTable table(std::move(tables), name);
     inputs = as_inputs(table.list(Settings(options).get<ReadOptions>()),
                        [table](const CatalogEntry& entry, const ReadOptions& read) {
                          return table.read(entry, read);
                        });
-  });
+  };
+  // Such a table is listed in milliseconds, and starting a thread would be much of that.
+  constexpr std::size_t kFewCells = 100'000;
+  cells <= kFewCells ? list() : run_interruptibly(list);
   return inputs;
 }
 

@@ -58,7 +58,7 @@ def columns_of(data: Any) -> list[Column]:
 def frame_columns(frame: Any) -> Iterator[Column]:
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
-        if name not in frame.columns and (name is not None or index.dtype.kind == "M"):
+        if (name is not None or index.dtype.kind == "M") and name not in frame.columns:
             yield from array_columns(str(name or "time"), index)
     for name, series in frame.items():
         words = name if isinstance(name, tuple) else [name]  # as pivot makes them
@@ -111,7 +111,8 @@ def array_columns(name: str, values: Any) -> list[Column]:
     if isinstance(values, list | tuple) and any(np.ndim(row) > 0 for row in values[:1]):
         return [ragged_column(name, values)]
     array = np.asarray(values)
-    if array.dtype.kind == "O" and any(isinstance(row, list | np.ndarray) for row in array):
+    kinds = set(map(type, array.flat)) if array.dtype.kind == "O" else set()
+    if any(issubclass(kind, list | np.ndarray) for kind in kinds):
         return [ragged_column(name, array, unit)]
     column = flat_column(name, array.ravel(), unit)
     if mask is not None:
@@ -148,11 +149,18 @@ def flat_column(name: str, array: NDArray[Any], unit: str) -> Column:
         wide = {"f": "f4" if array.itemsize <= 4 else "f8", "i": "i8", "u": "u8", "b": "?"}[kind]
         return Column(name, np.ascontiguousarray(array, dtype=wide), unit)
     items = array.tolist()
+    if are_texts(items):
+        return Column(name, items, unit)
     missing = np.array([is_missing(item) for item in items], dtype=bool)
     texts = [
         item.decode(errors="replace") if isinstance(item, bytes) else str(item) for item in items
     ]
     return with_mask(Column(name, texts, unit), missing)
+
+
+def are_texts(items: list[Any]) -> bool:
+    """Such a column needs no step in Python for each item, which would cost a tenth of a fit."""
+    return set(map(type, items)) <= {str}
 
 
 def is_missing(item: Any) -> bool:
@@ -168,11 +176,13 @@ def pandas_columns(name: str, series: Any) -> list[Column]:
     if dtype.kind == "M" and not isinstance(dtype, np.dtype):
         return array_columns(name, series.array.tz_convert(None).to_numpy())
     if isinstance(dtype, np.dtype) and dtype.kind != "O":
-        return array_columns(name, series.to_numpy())
+        return [flat_column(name, series.to_numpy(), "")]
     if dtype.kind in "fiub":  # a plain array would make floats of 64-bit identifiers with a gap
         values = series.to_numpy(dtype=dtype.numpy_dtype, na_value=dtype.numpy_dtype.type(0))
     else:
-        values = series.to_numpy(dtype=object)
+        values = np.asarray(series.array, dtype=object)
+        if are_texts(items := values.tolist()):
+            return [Column(name, items)]
     (column,) = array_columns(name, values)
     return [column if column.offsets is not None else with_mask(column, np.asarray(series.isna()))]
 

@@ -18,18 +18,15 @@ SHOWN_ROWS = 30
 
 
 def astropy_table(columns: _core.Columns) -> Table:
-    from astropy.table import Column, Table
+    from astropy.table import Table
 
-    return Table(
-        [
-            Column(
-                np.array(values, dtype=str) if isinstance(values, list) else values,
-                name,
-                unit=unit or None,
-            )
-            for name, unit, values in columns
-        ]
-    )
+    arrays = [np.array(v, dtype=str) if isinstance(v, list) else np.array(v) for *_, v in columns]
+    # Given as Columns, each would be built twice.
+    table = Table(arrays, names=[name for name, *_ in columns], copy=False)
+    for name, unit, _ in columns:
+        if unit:
+            table[name].unit = unit
+    return table
 
 
 def points_table(points: Mapping[str, Any], more: Mapping[str, Any]) -> Table:
