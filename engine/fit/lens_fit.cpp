@@ -68,6 +68,13 @@ void check_methods(const Settings& settings,
   }
 }
 
+void adopt_input(LoadedLens loaded, LensResult& lens) {
+  lens.lens = std::move(loaded.lens);
+  lens.checksum = loaded.checksum;
+  lens.notices = std::move(loaded.notices);
+  if (!loaded.columns.empty()) lens.notices.push_back(describe_columns(loaded.columns));
+}
+
 Problem make_problem(Lens lens, const OptionValues& options) {
   Settings settings(options);
   const RandomStream random = RandomStream(settings.get<RunOptions>().seed).child(lens.name);

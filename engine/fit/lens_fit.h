@@ -21,6 +21,9 @@ void check_methods(const Settings& settings,
                    const std::function<const Method&(const std::string&, const Settings&)>& find =
                        find_run_method);
 
+// Takes what was read into a lens's result, with the roles of its columns as the last notice.
+void adopt_input(LoadedLens loaded, LensResult& lens);
+
 Problem make_problem(Lens lens, const OptionValues& options);
 
 // Checks a method's last step, and stores in each model the options that it was fitted with.

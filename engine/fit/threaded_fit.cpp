@@ -71,11 +71,7 @@ void read_and_fit(const PendingLens& pending, TaskPool& pool, SharedProgress& pr
                   LensResult& lens) {
   lens.files = pending.entry.files;
   const std::string unreadable = cause_of_failure([&] {
-    LoadedLens loaded = pending.read(pending.entry, Settings(lens.options).get<ReadOptions>());
-    lens.lens = std::move(loaded.lens);
-    lens.checksum = loaded.checksum;
-    lens.notices = std::move(loaded.notices);
-    if (!loaded.columns.empty()) lens.notices.push_back(describe_columns(loaded.columns));
+    adopt_input(pending.read(pending.entry, Settings(lens.options).get<ReadOptions>()), lens);
   });
   lens.lens.name = pending.entry.name;
   if (!unreadable.empty()) return fail_lens(lens, unreadable);

@@ -105,11 +105,7 @@ std::optional<ReusableResult> Worker::prepare(const Assignment& assignment, Lens
   lens.options = lens_options(setup_.options, entry);
   guard_lens(entry.name, kWhileReading);
   const std::string error = crashed(kWhileReading) ? kCrashCause : attempt([&] {
-    LoadedLens loaded = read_lens(entry, Settings(lens.options).get<ReadOptions>());
-    lens.lens = std::move(loaded.lens);
-    lens.checksum = loaded.checksum;
-    lens.notices = std::move(loaded.notices);
-    lens.notices.push_back(describe_columns(loaded.columns));
+    adopt_input(read_lens(entry, Settings(lens.options).get<ReadOptions>()), lens);
   });
   lens.lens.name = entry.name;
   if (!error.empty()) {

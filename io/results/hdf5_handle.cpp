@@ -1,5 +1,6 @@
 #include "io/results/hdf5_handle.h"
 
+#include <algorithm>
 #include <array>
 #include <stdexcept>
 
@@ -21,6 +22,8 @@ void check_hdf5(hid_t status) {
     message.erase(0, at + label.size());
     message = message.substr(0, message.find('\''));
   }
+  // MPICH's come as a stack of lines.
+  std::ranges::replace(message, '\n', ' ');
   throw std::runtime_error(message);
 }
 

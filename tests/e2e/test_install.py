@@ -1,6 +1,7 @@
 """The installed program, the .deb and the CMake package, away from the checkout."""
 
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -109,6 +110,8 @@ def test_the_library_gives_the_programs_delays_of_a_real_quad(outside_program, l
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs dpkg-dev")
 def test_deb_names_its_dependencies_and_runs(build, public):
+    if not re.search(r"libhdf5_openmpi\S* => (/usr)?/lib/", call("ldd", build / "lenslag")):
+        pytest.skip("a .deb is made of a build with Debian's libraries")
     call("cpack", "--config", build / "CPackConfig.cmake", "-B", public / "packages")
     (package,) = (public / "packages").glob("lenslag_*.deb")
     depends = call("dpkg-deb", "--field", package, "Depends")

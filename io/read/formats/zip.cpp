@@ -5,10 +5,10 @@
 #include <stdexcept>
 
 #include "io/read/limits.h"
+#include "io/read/text.h"
 
 #ifdef LENSLAG_HAS_MINIZIP
 #include <minizip/unzip.h>
-#include <strings.h>
 #endif
 
 namespace lenslag::reading {
@@ -34,7 +34,7 @@ bool go_to_part(unzFile file, const std::string& part) {
   for (int status = unzGoToFirstFile(file); status == UNZ_OK; status = unzGoToNextFile(file)) {
     std::string name(part.size() + 2, '\0');  // so that a longer name differs
     unzGetCurrentFileInfo64(file, nullptr, name.data(), name.size() - 1, nullptr, 0, nullptr, 0);
-    if (strcasecmp(name.c_str(), part.c_str()) == 0) return true;
+    if (lower(name.substr(0, name.find('\0'))) == lower(part)) return true;
   }
   return false;
 }
