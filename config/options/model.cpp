@@ -64,6 +64,9 @@ void declare_options(OptionTable& table, ModelOptions& options) {
   table.add("model.frame_pairs", options.frame_pairs,
             "the pairs that model.frame_noise is for, as a list such as A_B,A_C; empty for all, "
             "and for auto to choose");
+  table.add("model.drifting_images", options.drifting_images,
+            "the images whose bands each drift by themselves, as under strong microlensing; empty "
+            "for none, and for auto to choose");
   table.add(
       "model.heavy_tails", options.heavy_tails,
       "with model.outliers, weight the points as the tails of each image's residuals suggest");

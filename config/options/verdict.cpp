@@ -24,6 +24,9 @@ void declare_options(OptionTable& table, VerdictOptions& options) {
             "auto: least log Bayes factor against unrelated curves");
   table.add("verdict.decisive_log_evidence", options.decisive_log_evidence, kAnyNumber,
             "auto: the log Bayes factor from which the overlap may be less than its minimum");
+  table.add("verdict.max_microlensing_share", options.max_microlensing_share, kPositive,
+            "an image's own variance over two months, as a share of the source's, beyond which "
+            "auto widens its error bar");
   table.add("verdict.max_error_scale", options.max_error_scale, kPositive,
             "auto: largest ratio of the residuals' scatter to the stated errors");
 }

@@ -54,10 +54,11 @@ struct ModelOptions {
   bool frame_noise = false;       // an exact noise covariance between the images of a frame
   bool heavy_tails = false;       // outliers are weighted as the residuals' own tails suggest
 
-  std::vector<std::string> wavelengths{};  // as "BAND=NANOMETRES", beyond the usual filters
-  double redshift = 2;                     // of the source; it sets the prior on band lags
-  std::vector<std::string> terms{};        // further terms, by their registered names
-  std::vector<std::string> frame_pairs{};  // as "A_B", if frame_noise is not for every pair
+  std::vector<std::string> wavelengths{};      // as "BAND=NANOMETRES", beyond the usual filters
+  double redshift = 2;                         // of the source; it sets the prior on band lags
+  std::vector<std::string> terms{};            // further terms, by their registered names
+  std::vector<std::string> frame_pairs{};      // as "A_B", if frame_noise is not for every pair
+  std::vector<std::string> drifting_images{};  // each band of these also drifts by itself
 };
 
 }  // namespace lenslag

@@ -47,6 +47,11 @@ void KnownValues::set(const ParameterKey& key, double coordinate) {
   values_.emplace_back(key, coordinate);
 }
 
+std::optional<double> KnownValues::get(const ParameterKey& key) const {
+  const auto known = std::ranges::find(values_, key, &std::pair<ParameterKey, double>::first);
+  return known == values_.end() ? std::nullopt : std::optional(known->second);
+}
+
 void KnownValues::fill_from(const KnownValues& other) {
   // The first entry of a key counts.
   values_.insert(values_.end(), other.values_.begin(), other.values_.end());
@@ -56,9 +61,8 @@ std::vector<double> KnownValues::point_for(const TermModel& model) const {
   std::vector<double> point = model.start();
   std::size_t k = model.delay_count();
   for (const ParameterKey& key : model.terms().keys()) {
-    const auto known = std::ranges::find(values_, key, &std::pair<ParameterKey, double>::first);
     const Interval bounds = model.parameters()[k].bounds;
-    if (known != values_.end()) point[k] = std::clamp(known->second, bounds.low, bounds.high);
+    if (const auto known = get(key)) point[k] = std::clamp(*known, bounds.low, bounds.high);
     ++k;
   }
   return point;

@@ -1,6 +1,7 @@
 // A model's likelihood times its terms' priors, and fitted values that pass between models.
 #pragma once
 
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -33,6 +34,7 @@ class KnownValues {
   KnownValues(const TermModel& model, std::span<const double> point);
 
   void set(const ParameterKey& key, double coordinate);
+  std::optional<double> get(const ParameterKey& key) const;
   // Takes from `other` what is not known yet.
   void fill_from(const KnownValues& other);
   // The model's own start stands in for what is not known, and for the delays.

@@ -19,6 +19,7 @@ struct VerdictOptions {
   double min_log_evidence = 2;
   double decisive_log_evidence = 4;
   double max_error_scale = 10;
+  double max_microlensing_share = 0.6;  // of 22 real lenses, all but one stay below 0.4
 };
 
 // Takes a result with its pair, delay and modes. Fills in each mode's overlap and margin, and sets

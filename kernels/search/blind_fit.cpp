@@ -86,7 +86,7 @@ MethodResult fit_blind(const Lens& lens, const BlindOptions& options, const Verd
   JointDraws draws = draw_jointly(search, options, random);
   ModelResult model = describe_best_point(search, draws);
   const FittedCurves fit = load_fitted_curves(model.arrays);
-  const FitChecks checks = check_fit(search, fit);
+  const FitChecks checks = check_fit(search, fit, verdict.max_microlensing_share);
   const Marginals marginals = pair_marginals(search, draws, checks, options.trimmed);
   describe_draws(search, draws, marginals, options, model);
   model.arrays.set_texts("checks/notes", checks.notes);

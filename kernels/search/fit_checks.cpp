@@ -23,8 +23,6 @@ constexpr std::size_t kShiftsTried = 2 * kLanes;
 constexpr double kReachInSds = 4;  // of one part
 constexpr std::size_t kWhitenessLags = 3;
 constexpr double kMicrolensingLagDays = 60;
-// Of the source's variance at that lag. Of 22 real lenses, all but one stay below 0.4.
-constexpr double kStrongMicrolensingShare = 0.6;
 constexpr double kMostMicrolensingWidening = 2;
 
 using PartOf = std::function<std::size_t(const Curve&, std::size_t)>;
@@ -59,11 +57,11 @@ class FitChecker {
   explicit FitChecker(const LensSearch& search)
       : search_(search), group_(*search.posterior), delays_(group_.model().delays(search.best)) {}
 
-  FitChecks run(const FittedCurves& fit) {
+  FitChecks run(const FittedCurves& fit, double max_microlensing_share) {
     if (std::ranges::none_of(search_.splits, is_measured)) return {};
     for (const Partition& partition : partitions()) compare_parts(partition);
     check_whiteness(fit);
-    check_microlensing();
+    check_microlensing(max_microlensing_share);
     return std::move(checks_);
   }
 
@@ -196,7 +194,7 @@ class FitChecker {
 
   // Where an image varies by itself about as much as the source does, over the weeks that fix a
   // delay, the error bar rests on the form assumed for that variation rather than on the data.
-  void check_microlensing() {
+  void check_microlensing(double max_share) {
     TermModel& model = search_.posterior->model();
     model.evaluate_one(search_.best);
     const StateSpace& system = model.terms().system();
@@ -225,7 +223,7 @@ class FitChecker {
       }
     }
     for (int image = 0; image < std::ssize(of_own); ++image) {
-      const double widening = of_own[image] / of_source[image] / kStrongMicrolensingShare;
+      const double widening = of_own[image] / of_source[image] / max_share;
       if (widening > 1)
         fail("strong_microlensing", image, std::min(widening, kMostMicrolensingWidening),
              "Variations that are not the source's rival it over weeks in image ");
@@ -246,8 +244,9 @@ class FitChecker {
 
 }  // namespace
 
-FitChecks check_fit(const LensSearch& search, const FittedCurves& fit) {
-  return FitChecker(search).run(fit);
+FitChecks check_fit(const LensSearch& search, const FittedCurves& fit,
+                    double max_microlensing_share) {
+  return FitChecker(search).run(fit, max_microlensing_share);
 }
 
 }  // namespace lenslag

@@ -20,7 +20,9 @@ struct FitChecks {
 };
 
 // Whether the halves, the seasons and the telescopes each give the same delays, and whether the
-// residuals are white. `fit` is that of the best point.
-FitChecks check_fit(const LensSearch& search, const FittedCurves& fit);
+// residuals are white. `fit` is that of the best point. An image's own variance over two months may
+// be `max_microlensing_share` of the source's.
+FitChecks check_fit(const LensSearch& search, const FittedCurves& fit,
+                    double max_microlensing_share);
 
 }  // namespace lenslag

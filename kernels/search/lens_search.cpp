@@ -30,6 +30,10 @@ constexpr int kMostRestarts = 4;
 // exact likelihood costs several times more. So a weaker one counts only where the frames align.
 constexpr double kStrongCorrelation = 0.25;
 constexpr double kStrongestStart = 0.9;
+// One image in four drifts by more, in magnitudes. A drift of its own must raise the log evidence
+// of a pair by the second.
+constexpr double kSuspectDrift = 0.0135;
+constexpr double kDriftLogEvidence = 2;
 
 // Images count in the lens here.
 struct PairLink {
@@ -52,7 +56,8 @@ class LensSearcher {
       : lens_(cleaned),
         fits_(fits),
         options_(options),
-        chooses_frames_(options.model.frame_noise && options.model.frame_pairs.empty()) {
+        chooses_frames_(options.model.frame_noise && options.model.frame_pairs.empty()),
+        chooses_drifts_(options.model.slow_microlensing && options.model.drifting_images.empty()) {
     if (chooses_frames_) options_.model.frame_noise = false;
   }
 
@@ -84,6 +89,31 @@ class LensSearcher {
   }
 
  private:
+  // What the image's bands do by themselves, be that the source's doing or its own.
+  double band_drift(int image) const {
+    return std::exp(fits_[image].values.get({&kBandDrift, ""}).value_or(-INFINITY));
+  }
+
+  // Bands that drift in one image alone make a pair look unrelated. Their states are dear, so they
+  // are kept only where they tell.
+  void try_drifting_bands(ImagePair pair, double correlation) {
+    std::vector<std::string>& drifting = options_.model.drifting_images;
+    const std::size_t before = drifting.size();
+    for (const int image : {pair.first, pair.second}) {
+      if (band_drift(image) > kSuspectDrift &&
+          std::ranges::count(drifting, lens_.images[image]) == 0)
+        drifting.push_back(lens_.images[image]);
+    }
+    if (drifting.size() == before) return;
+    LensSearch plain = std::move(found_);
+    search_from_images_alone(pair, correlation);
+    if (found_.splits.front().log_bayes_factor >
+        std::max(plain.splits.front().log_bayes_factor + kDriftLogEvidence, 0.0))
+      return;
+    found_ = std::move(plain);
+    drifting.resize(before);
+  }
+
   // Returns whether that changes the model.
   bool follow_frames(ImagePair pair) {
     const std::string name = frame_pair_name(lens_, pair);
@@ -119,6 +149,12 @@ class LensSearcher {
         [](const ImageFit* a, const ImageFit* b) { return a->information < b->information; });
     const auto start = [&](KnownValues values, const KnownValues& rest) {
       values.fill_from(rest);
+      for (const int image : {pair.first, pair.second}) {
+        if (std::ranges::count(options_.model.drifting_images, lens_.images[image]) == 0) continue;
+        values.set({&kBandDrift, ""}, std::log(kBandDrift.median));
+        values.set({&kCurveDrift, lens_.images[image]},
+                   std::log(std::max(band_drift(image), kSuspectDrift)));
+      }
       values.set({&kFrameCorrelation, frame_pair_name(lens_, pair)},
                  std::atanh(std::clamp(correlation, -kStrongestStart, kStrongestStart)));
       return values.point_for(found_.posterior->model());
@@ -169,6 +205,8 @@ class LensSearcher {
     const Interval range = blind_range(lens_, pair, options_);
     if (range.low > range.high && !only_pair) return false;
     search_from_images_alone(pair, correlation);
+    if (chooses_drifts_ && found_.splits.front().log_bayes_factor < kSettledLogEvidence)
+      try_drifting_bands(pair, correlation);
     if (follow_aligned_frames()) search_from_images_alone(pair, correlation);
     const SplitPosterior& split = found_.splits.front();
     const bool settled = split.log_bayes_factor > kSettledLogEvidence &&
@@ -287,6 +325,7 @@ class LensSearcher {
   const std::vector<ImageFit>& fits_;
   BlindOptions options_;
   bool chooses_frames_;
+  bool chooses_drifts_;
   std::vector<PairLink> links_;
   std::vector<Cluster> clusters_;
   std::vector<std::vector<int>> sides_;  // of each merger

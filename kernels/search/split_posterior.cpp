@@ -18,6 +18,7 @@ constexpr double kNegligibleLogMass = 14;
 // Once the best of three basins has less than this share, more precision changes no verdict.
 constexpr std::size_t kFewestBasinsToStop = 3;
 constexpr double kUndecidedShare = 0.6;
+constexpr double kWellOverlappingShare = 0.15;  // a delay, of the campaign
 
 constexpr double kMappedDepth = 11;  // log density below a basin's top that is still resolved
 constexpr double kPeakDepth = 5;
@@ -250,6 +251,18 @@ std::vector<RoughBasin> basins_by_mass(const DelayDensity& rough) {
   return basins;
 }
 
+// The scan starts from the fits of single images, which suit delays so long that the curves hardly
+// meet. Basins where they overlap well gain more from a fit, so the best of these is fitted first.
+void promote_overlapping(const GroupPosterior& posterior, const SplitScan& scan, Split split,
+                         std::vector<RoughBasin>& basins) {
+  const double longest = kWellOverlappingShare * campaign(posterior.lens()).width();
+  const auto found = std::ranges::find_if(basins, [&](const RoughBasin& basin) {
+    return std::isfinite(basin.rough_mass) &&
+           posterior.shortest_delay(scan.points[basin.peak], split) < longest;
+  });
+  if (found != basins.end()) std::rotate(basins.begin(), found, found + 1);
+}
+
 // Returns what the basins that are left over would gain from a fit. They are more like the rivals
 // than like the winner.
 double fit_basins(BasinFitter& fitter, const SplitScan& scan, std::vector<RoughBasin>& basins,
@@ -319,6 +332,7 @@ SplitPosterior search_split(GroupPosterior& posterior, const SearchStart& start,
     throw std::invalid_argument("the likelihood is not finite at any delay");
   }
   std::vector<RoughBasin> basins = basins_by_mass(scan.heights);
+  promote_overlapping(posterior, scan, split, basins);
   const double gain = fit_basins(fitter, scan, basins, result.modes);
   std::ranges::sort(basins, {}, &RoughBasin::peak);
   for (const RoughBasin& basin : basins) {

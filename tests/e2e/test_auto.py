@@ -185,6 +185,25 @@ def test_strong_chromatic_microlensing_does_not_drive_the_fit_away(lenslag):
     assert_recovered(row, 30)
 
 
+def test_bands_that_drift_in_one_image_do_not_make_a_pair_look_unrelated(lenslag):
+    resolved = {"slow_microlensing": "0.3:0.4", "microlensing_correlation": 0.5, "name": "e"}
+    campaign = {"preset": "rubin", "images": 2, "seasons": 5, "magnitude": "20:21"}
+    for row in fit_mocks(lenslag, 3, delays=30, **campaign, **resolved):
+        assert_recovered(row, 30)
+    assert "curve_drift_" in lenslag("summary", "r.h5", "--parameters").stdout
+
+
+def test_a_delay_is_not_lost_among_longer_ones_that_fit_at_first_sight(lenslag, shared):
+    tables = {"population": "om10_images.csv", "visits": "visits.csv"}
+    settings = [f"--{key}={shared / 'data/rubin' / name}" for key, name in tables.items()]
+    settings += [f"--set=simulate.{key}" for key in ("images=2", "seed=77", "name=d")]
+    lenslag("simulate", "-o", "mocks", "--lenses", 15, *settings)
+    # No image has this name, so no second search with drifting bands is made.
+    lenslag("run", "mocks/d_0015.csv", "-o", "r.h5", "--set=model.drifting_images=none")
+    (row,) = lenslag.summary("r.h5")
+    assert float(row["q16"]) < 68.8 < float(row["q84"]) < 80
+
+
 def test_the_prior_and_the_thresholds_can_be_replaced(lenslag):
     prior = ["--set=auto.prior=normal", "--set=auto.prior_centres=33", "--set=auto.prior_scale=5"]
     (row,) = fit_mocks(lenslag, 1, *prior, images=2, magnitude="24:24", amplitude="1e-4:1e-4")

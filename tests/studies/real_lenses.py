@@ -1,6 +1,7 @@
 #!/usr/bin/python3
 """Studies of the default method on real monitored lenses, and on mocks that are like them."""
 
+import functools
 import itertools
 import math
 import random
@@ -28,6 +29,11 @@ REAL = SHARED / "data/real"
 # The real residuals stand in for these parts of the preset.
 NO_DRAWN_NOISE = {"noise_scale": "0:0", "calibration_error": 0, "flux_swap": "0:0"}
 NO_DRAWN_NOISE |= {"seeing_trend": 0}
+MODEL_PARTS = ["source_smoothing", "image_amplitudes", "covariates", "frame_noise", "heavy_tails"]
+OTHER_CHOICES = [f"model.{part}=false" for part in [*MODEL_PARTS, "fast_microlensing"]]
+OTHER_CHOICES += ["verdict.max_relative_sd=0.25", "verdict.precise_sd_days=1.5"]
+OTHER_CHOICES += ["verdict.min_log_evidence=0", "verdict.max_microlensing_share=100"]
+WRONG_DELAY_COST = 5  # in right ones
 
 
 def real_files(study: Study) -> list[Path]:
@@ -64,21 +70,29 @@ def print_costs(fits: list[Fit]) -> None:
     print_table(["lens", "pairs", "CPU s", "MB"], rows)
 
 
-def published(study: Study) -> None:
-    """every published delay beside ours, and what each lens costs"""
-    fits = study.measure_each(real_files(study)[: study.options.lenses])
+def beside_papers(fits: list[Fit]) -> list[tuple[Row, Row, float]]:
+    """Each published delay, our row for it, and how many combined sd they are apart."""
     fitted = by_pair(row for fit in fits for row in fit.rows)
-    rows, accepted = [], []
+    found = []
     for paper in read_rows(REAL / "published.csv"):
         if paper["lens"] not in [fit.name for fit in fits]:
             continue
         row = fitted.get(pair_of(paper), {"delay": "nan", "sd": "nan", "status": "failed"})
-        delay, sd = float(row["delay"]), float(row["sd"])
-        tension = (delay - float(paper["delay"])) / math.hypot(sd, float(paper["sd"]))
+        combined = math.hypot(float(row["sd"]), float(paper["sd"]))
+        found.append((paper, row, (float(row["delay"]) - float(paper["delay"])) / combined))
+    return found
+
+
+def published(study: Study) -> None:
+    """every published delay beside ours, and what each lens costs"""
+    fits = study.measure_each(real_files(study)[: study.options.lenses])
+    rows, accepted = [], []
+    for paper, row, tension in beside_papers(fits):
         if row["status"] == "accepted":
             accepted.append(tension)
         pair = f"{paper['lens']} {paper['image1']}–{paper['image2']}"
-        delays = f"{paper['delay']} ± {paper['sd']}", f"{delay:.1f} ± {sd:.1f}"
+        ours = f"{float(row['delay']):.1f} ± {float(row['sd']):.1f}"
+        delays = f"{paper['delay']} ± {paper['sd']}", ours
         rows.append([pair, *delays, number(tension, "+.1f"), row["status"], row.get("flags", "")])
     print_table(["pair", "published", "lenslag", "combined sd apart", "status", "flags"], rows)
     within = sum(abs(tension) <= 3 for tension in accepted)
@@ -88,6 +102,40 @@ def published(study: Study) -> None:
         [[len(rows), within, len(accepted) - within, number(chi2, ".2f")]],
     )
     print_costs(fits)
+
+
+def left_out(study: Study) -> None:
+    """makes each choice of the model and the verdict again, without each lens in turn"""
+    files = real_files(study)[: study.options.lenses]
+    names = [file.stem for file in files]
+    given = study.fit_options
+    right: dict[str, Counter[str]] = {}
+    wrong: dict[str, Counter[str]] = {}
+    for choice in ["default", *OTHER_CHOICES]:
+        study.fit_options = given + ([] if choice == "default" else [f"--set={choice}"])
+        right[choice], wrong[choice] = Counter(), Counter()
+        for paper, row, tension in beside_papers(study.measure_each(files)):
+            if row["status"] == "accepted":
+                (right if abs(tension) <= 3 else wrong)[choice][paper["lens"]] += 1
+
+    def score(choice: str, without: str) -> int:
+        others = [name for name in names if name != without]
+        return sum(right[choice][n] - WRONG_DELAY_COST * wrong[choice][n] for n in others)
+
+    def preferred_without(choice: str) -> str:
+        lenses = [n for n in names if score(choice, n) > score("default", n)]
+        return "any" if lenses == names else ", ".join(lenses)
+
+    print_table(
+        ["choice", "within 3 sd", "beyond", "better than the default, without"],
+        [[f"`{c}`", right[c].total(), wrong[c].total(), preferred_without(c)] for c in right],
+    )
+    # A tie goes to the default, which the mocks chose too.
+    best = {name: max(right, key=functools.partial(score, without=name)) for name in names}
+    print_table(
+        ["each lens under the others' best choice: within 3 sd", "beyond"],
+        [[sum(count[best[name]][name] for name in names) for count in (right, wrong)]],
+    )
 
 
 def cost(study: Study) -> None:
@@ -180,4 +228,4 @@ def unrelated(study: Study) -> None:
 
 
 if __name__ == "__main__":
-    run_study(__doc__, [published, mocks, injected, unrelated, cost])
+    run_study(__doc__, [published, left_out, mocks, injected, unrelated, cost])

@@ -3,11 +3,10 @@
 #include "kernels/model/terms/terms.h"
 
 namespace lenslag {
-namespace {
 
-constexpr Quantity kBandDrift{"band_drift", "mag", Parameter::Role::shape, {1e-4, 1}, 0.01,
-                              0.01,         1.5};
-constexpr double kBandDriftDays = 2000;  // from 1,000 up, the fit hardly depends on it
+const Quantity kBandDrift{"band_drift", "mag", Parameter::Role::shape, {1e-4, 1}, 0.01, 0.01, 1.5};
+
+namespace {
 
 class BandDriftTerm final : public Term {
  public:
@@ -22,12 +21,12 @@ class BandDriftTerm final : public Term {
   std::string description() const override { return "source: a slow drift of each band"; }
 
   void set(const Values& values, SystemWriter& system) const override {
-    for (const DecayHandle state : states_) system.set(state, values[sd_], kBandDriftDays);
+    for (const DecayHandle state : states_) system.set(state, values[sd_], kDriftDays);
   }
 
   double covariance(const Values& values, const Observation& a,
                     const Observation& b) const override {
-    return a.band == b.band ? decay_covariance(values[sd_], kBandDriftDays, a, b) : 0;
+    return a.band == b.band ? decay_covariance(values[sd_], kDriftDays, a, b) : 0;
   }
 
  private:

@@ -7,7 +7,6 @@ namespace {
 
 constexpr Quantity kColourDrift{
     "colour_drift", "mag", Parameter::Role::microlensing, {1e-4, 3}, 0.02, 0.02, 1.5};
-constexpr double kColourDriftDays = 2000;  // about as long as a star takes to cross the disc
 
 class ColourDriftTerm final : public Term {
  public:
@@ -22,13 +21,13 @@ class ColourDriftTerm final : public Term {
   std::string description() const override { return "colours: a slow drift for each curve"; }
 
   void set(const Values& values, SystemWriter& system) const override {
-    for (const DecayHandle state : states_) system.set(state, values[sd_], kColourDriftDays);
+    for (const DecayHandle state : states_) system.set(state, values[sd_], kDriftDays);
   }
 
   double covariance(const Values& values, const Observation& a,
                     const Observation& b) const override {
     if (a.image == 0 || a.image != b.image || a.band != b.band) return 0;
-    return decay_covariance(values[sd_], kColourDriftDays, a, b);
+    return decay_covariance(values[sd_], kDriftDays, a, b);
   }
 
  private:

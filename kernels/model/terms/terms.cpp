@@ -46,6 +46,7 @@ std::vector<TermFactory> choose_terms(const Lens& magnitudes, const ModelOptions
       {slow, kSlowMicrolensingTerm},
       {slow && coloured && lensed && !disc, kColourDriftTerm},
       {slow && coloured && disc, kColourSlopeTerm},
+      {coloured && lensed && !options.drifting_images.empty(), kCurveDriftTerm},
       {(fast || slow) && coloured, disc ? kMicrolensingSlopeTerm : kMicrolensingRatioTerm},
       {options.error_scale, kErrorScaleTerm},
       {options.excess_noise != ExcessNoise::none, kExcessNoiseTerm},

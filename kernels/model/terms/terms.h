@@ -14,14 +14,18 @@ std::vector<TermFactory> choose_terms(const Lens& magnitudes, const ModelOptions
 extern const TermFactory kSourceTerm, kFastSourceTerm, kSmoothSourceTerm, kImageAmplitudeTerm;
 extern const TermFactory kFastMicrolensingTerm, kSlowMicrolensingTerm, kColourDriftTerm;
 extern const TermFactory kMicrolensingRatioTerm, kMicrolensingSlopeTerm, kColourSlopeTerm;
-extern const TermFactory kBandDriftTerm;
+extern const TermFactory kBandDriftTerm, kCurveDriftTerm;
 extern const TermFactory kErrorScaleTerm, kExcessNoiseTerm, kFrameNoiseTerm;
 extern const TermFactory kTrendTerm, kTelescopeOffsetTerm, kCovariateTerm, kSharedNoiseTerm;
 
 // The quantities that a blind search sets before it has fitted them.
 extern const Quantity kFastMicrolensing, kFastMicrolensingTimescale, kSlowMicrolensing;
 extern const Quantity kFrameCorrelation, kExcessCorrelation;
-extern const Quantity kMicrolensingSlope, kColourSlopeDrift;
+extern const Quantity kMicrolensingSlope, kColourSlopeDrift, kBandDrift, kCurveDrift;
+
+// Of the slow drifts of single bands: about as long as a star takes to cross the disc. From 1,000
+// days up, a fit hardly depends on it.
+inline constexpr double kDriftDays = 2000;
 
 // An integrated random walk's amplitude is its rms departure from a straight line after one year.
 double walk_diffusion(double amplitude);

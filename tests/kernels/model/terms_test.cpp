@@ -87,6 +87,9 @@ TEST(Terms, TheFrameFilterMatchesDenseAlgebra) {
   expect_dense(2, 1, 61, every_term());
   expect_dense(4, 1, 45, every_term());
   expect_dense(3, 4, 40, every_term());
+  ModelOptions drifting = every_term();
+  drifting.drifting_images = {"A", "C"};
+  expect_dense(3, 3, 40, drifting);
   ModelOptions bare;
   bare.frame_noise = true;
   expect_dense(2, 1, 7, bare);
@@ -98,6 +101,8 @@ TEST(Terms, TheLaneFilterMatchesDenseAlgebra) {
   options.frame_noise = false;
   expect_dense(2, 6, 50, options);
   expect_dense(4, 1, 30, options);
+  options.drifting_images = {"B"};
+  expect_dense(2, 6, 50, options);
   options.band_coupling = BandCoupling::simple;
   options.source_smoothing = false;
   options.fast_source = options.smooth_source = true;
