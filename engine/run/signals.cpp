@@ -19,6 +19,8 @@ std::atomic<int> received_stop_signal{0};
 std::atomic<int> status_on_stop{0};  // none if the run is to save its work first
 std::atomic<bool> announces_stop{false};
 std::atomic<const std::string*> deadline_message{nullptr};
+std::atomic<const std::string*> bus_error_message{nullptr};
+struct sigaction earlier_bus_action {};
 std::atomic<bool> budget_spent{false};
 std::atomic<int> guarded_journal{-1};
 std::atomic<const std::string*> guarded_lens{nullptr};
@@ -54,8 +56,8 @@ void on_stop_signal(int number) {
   exit_if_stopped();
 }
 
-void on_deadline(int) {
-  const std::string* message = deadline_message;
+void on_fatal_signal(int number) {
+  const std::string* message = number == SIGBUS ? bus_error_message : deadline_message;
   if (message == nullptr) return;
   write_from_handler(STDERR_FILENO, *message);
   ::_exit(1);
@@ -126,13 +128,23 @@ ExitOnStop::~ExitOnStop() { status_on_stop = 0; }
 
 Deadline::Deadline(double seconds, std::string message) : message_(std::move(message)) {
   deadline_message = &message_;
-  handle_signal(SIGALRM, on_deadline, 0, nullptr);
+  handle_signal(SIGALRM, on_fatal_signal, 0, nullptr);
   set_timer(ITIMER_REAL, seconds, 0);
 }
 
 Deadline::~Deadline() {
   set_timer(ITIMER_REAL, 0, 0);
   deadline_message = nullptr;
+}
+
+ExplainedBusError::ExplainedBusError(std::string message) : message_(std::move(message)) {
+  bus_error_message = &message_;
+  handle_signal(SIGBUS, on_fatal_signal, 0, &earlier_bus_action);
+}
+
+ExplainedBusError::~ExplainedBusError() {
+  ::sigaction(SIGBUS, &earlier_bus_action, nullptr);
+  bus_error_message = nullptr;
 }
 
 TaskGuard::TaskGuard(double budget_seconds, int journal_descriptor, const std::string& crash_record,

@@ -32,6 +32,18 @@ class Deadline {
   std::string message_;
 };
 
+// While it lives, a bus error prints `message` and ends the process with status 1. One at a time.
+class ExplainedBusError {
+ public:
+  explicit ExplainedBusError(std::string message);
+  ExplainedBusError(const ExplainedBusError&) = delete;
+  ExplainedBusError& operator=(const ExplainedBusError&) = delete;
+  ~ExplainedBusError();
+
+ private:
+  std::string message_;
+};
+
 // While it lives, the process works on one lens. If the process crashes, or uses twice its budget
 // and ten seconds more without calling poll_interrupt, `crash_record` is appended to the journal,
 // so that the resumed run fails that lens and goes on.

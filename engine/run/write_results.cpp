@@ -141,6 +141,10 @@ class ResultsWrite {
   bool open_together(TableWriter& writer) {
     std::string error;
     try {
+      // Open MPI maps a scratch file without checking that it could write it.
+      const ExplainedBusError explained(cluster_.signed_message(
+          fmt::format("cannot write {}: MPI-IO has no room for its scratch file in TMPDIR; {}",
+                      file_, kWorkIsKept)));
       collectively([&] { writer.open_together(job_.io_hints); });
     } catch (const std::runtime_error& thrown) {
       error = thrown.what();

@@ -26,6 +26,7 @@ long setting(const char* name, long otherwise) {
 
 const char* kind_of(const char* path) {
   if (std::strstr(path, ".unfinished") != nullptr) {
+    if (std::strstr(path, ".sm") != nullptr) return "mpi-scratch";
     return std::strstr(path, "lock") != nullptr ? "mpi-lock" : "results";
   }
   const char* rest = std::strstr(path, "r.h5");

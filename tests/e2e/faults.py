@@ -9,7 +9,7 @@ from pathlib import Path
 TINY_LENSES = ["images=2", "seasons=1", "cadence=8", "delay_range=1:4"]
 TINY_FIT = ["--method=profile", "--delay-range=-4:4", "--step=2", "--order=0"]
 RUN = ["run", "m", "-o", "r.h5", "--resume", *TINY_FIT, "--set=job.io_timeout=10"]
-CAUSES = ("quota exceeded", "does not read back", "job.io_timeout")
+CAUSES = ("quota exceeded", "does not read back", "job.io_timeout", "scratch file")
 
 
 def simulate_tiny(lenslag, lenses, folder="m"):

@@ -126,6 +126,13 @@ def test_a_fault_on_one_rank_ends_the_job(lenslag, shim, call):
     assert update.check(2, 1, call, 1, FAULT_COUNT=1000) == "quota exceeded"
 
 
+def test_a_full_temporary_folder_is_named_when_mpi_io_needs_it(lenslag, shim):
+    update = FaultyUpdate(lenslag, shim)
+    if "write mpi-scratch" not in update.calls(2, 0):
+        pytest.skip("this MPI writes no scratch file")
+    assert update.check(2, 0, "write mpi-scratch", 1) == "scratch file"
+
+
 def test_a_file_that_fails_to_close_does_not_crash_the_end_of_mpi(lenslag, shim):
     assert (
         FaultyUpdate(lenslag, shim).check(2, 0, "close output", 1, FAULT_COUNT=99) != "not reached"

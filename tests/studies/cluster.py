@@ -219,7 +219,8 @@ def kills(repeats: int) -> None:
 def faults(repeats: int) -> None:
     """Fails each system call of an update in turn.
 
-    `repeats` limits how many of a kind are tried under MPI, and how many of HDF5's reads.
+    `repeats` limits how many of a kind are tried, but every write and sync of the journal and the
+    results is.
     """
     sys.path.insert(0, str(ROOT / "tests/e2e"))
     tools = importlib.import_module("faults")
@@ -229,7 +230,7 @@ def faults(repeats: int) -> None:
         endings: Counter[str] = Counter()
         for name, count in update.calls(ranks, rank).items():
             places = list(range(1, count + 1))
-            if (ranks or name in ("read output", "read results")) and 1 < repeats < count:
+            if not name.startswith(("write", "sync")) and 1 < repeats < count:
                 places = [1, count, *random.Random(1).sample(places[1:-1], repeats - 2)]
             for at in places:
                 endings[ending := update.check(ranks, rank, name, at)] += 1
