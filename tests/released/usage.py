@@ -47,10 +47,9 @@ def flags(output_of):
     """The flags of each command; `output_of` runs the program."""
     listing = output_of("--help").lower().split("subcommands:")[1].split("\n\n")[0]
     commands = re.findall(r"^  (\w+)", listing, re.M)
-    return {
-        command: re.findall(r"(?:^  |,)(--?[a-z][\w-]*)", output_of(command, "--help"), re.M)
-        for command in commands
-    }
+    # Newer versions of CLI11 put the long flags in a column of their own.
+    flag = re.compile(r"(?:^ {2,10}|,|(?<=^  -\w,) +)(--?[a-z][\w-]*)", re.M)
+    return {command: flag.findall(output_of(command, "--help")) for command in commands}
 
 
 def options(output_of):
