@@ -52,6 +52,7 @@ one, two = (
 )
 print(f"two threads are {one / two:.2f} times as fast as one")
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 for method in ("auto", "profile", "gibbs", "collapsed", "nested", "spline"):
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     begun = time.perf_counter()

@@ -142,7 +142,9 @@ def test_python_goes_on_while_a_lens_is_fitted(double):
 
 def test_long_work_shows_a_bar_and_ctrl_c_stops_it(tmp_path, double):
     double.to_csv(tmp_path / "lens.csv", index=False)
-    script = "import lenslag; lenslag.measure('lens.csv', 'spline', mocks=1000000, guess=20)"
+    # A shell's background job inherits an ignored SIGINT.
+    script = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    script += "import lenslag; lenslag.measure('lens.csv', 'spline', mocks=1000000, guess=20)"
     with subprocess.Popen(
         [sys.executable, "-c", script], cwd=tmp_path, stderr=subprocess.PIPE
     ) as run:

@@ -122,15 +122,16 @@ def left_out(study: Study) -> None:
         others = [name for name in names if name != without]
         return sum(right[choice][n] - WRONG_DELAY_COST * wrong[choice][n] for n in others)
 
-    def preferred_without(choice: str) -> str:
-        lenses = [n for n in names if score(choice, n) > score("default", n)]
+    def rests_on(choice: str) -> str:
+        """The lenses without which the default would be no better than this choice."""
+        lenses = [n for n in names if score(choice, n) >= score("default", n)]
         return "any" if lenses == names else ", ".join(lenses)
 
     print_table(
-        ["choice", "within 3 sd", "beyond", "better than the default, without"],
-        [[f"`{c}`", right[c].total(), wrong[c].total(), preferred_without(c)] for c in right],
+        ["choice", "within 3 sd", "beyond", "as good as the default, without"],
+        [[f"`{c}`", right[c].total(), wrong[c].total(), rests_on(c)] for c in right],
     )
-    # A tie goes to the default, which the mocks chose too.
+    # A tie goes to the default.
     best = {name: max(right, key=functools.partial(score, without=name)) for name in names}
     print_table(
         ["each lens under the others' best choice: within 3 sd", "beyond"],
