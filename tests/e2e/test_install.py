@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from conftest import ROOT
+from conftest import ROOT, Program
 
 NOBODY = 65534
 
@@ -36,8 +36,8 @@ def run_main_job(program, folder):
         options |= {"user": NOBODY, "group": NOBODY, "extra_groups": []}
     call(program, "simulate", "-o", "mocks", "--lenses", 2, **options)
     fit = ["--method", "profile", "--delay-range", "-100:100", "--step", 1]
-    is_mpich = b"HYDRA" in subprocess.run(["mpirun", "--version"], capture_output=True).stdout
-    launcher = ["mpirun", *([] if is_mpich else ["--oversubscribe"]), "--bind-to", "none", "-n", 2]
+    crowded = ["--oversubscribe"] if Program.under_open_mpi() else []
+    launcher = ["mpirun", *crowded, "--bind-to", "none", "-n", 2]
     call(*launcher, program, "run", "mocks", "-o", "out.h5", *fit, **options)
     rows = call(program, "summary", "out.h5", "--format", "csv", **options).splitlines()[1:]
     assert len({row.split(",")[0] for row in rows}) == 2
